@@ -1,0 +1,1 @@
+"""Decoders over a first-order tag lattice: arrays in, arrays out."""

@@ -1,0 +1,1 @@
+"""Models, which turn tokens into potentials on a lattice, and the file that holds them."""

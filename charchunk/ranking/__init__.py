@@ -1,0 +1,1 @@
+"""From scored chunks to a list: calibration, cut-offs and order."""
