@@ -2,17 +2,12 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
-
-import numpy as np
 
 from charchunk.text.document import Document
 from charchunk.text.strings import Codes, Indices, Strings, bounds_of, to_codes
 
 # Large enough to hide Python's overhead, small enough that a batch's arrays stay in cache.
 BATCH_CHARACTERS = 250_000
-
-_LAST_SPACE = 0x3000
 
 
 @dataclass(frozen=True)
@@ -32,26 +27,9 @@ class TextBatch:
             Strings.of([str(document.id) for document in documents]),
         )
 
-    @classmethod
-    def join(cls, batches: Sequence["TextBatch"]) -> "TextBatch":
-        batches = batches or [cls.of([])]
-        id_bounds = bounds_of(np.concatenate([b.ids.ends - b.ids.starts for b in batches]))
-        id_codes = np.concatenate([batch.ids.codes for batch in batches])
-        return cls(
-            np.concatenate([batch.codes for batch in batches]),
-            bounds_of(np.concatenate([np.diff(batch.bounds) for batch in batches])),
-            Strings(id_codes, id_bounds[:-1], id_bounds[1:]),
-        )
-
     @property
     def size(self) -> int:
         return len(self.bounds) - 1
-
-    @cached_property
-    def non_spaces_before(self) -> Indices:
-        """For each position, how many characters before it are not white space."""
-        spaces = [code for code in range(_LAST_SPACE + 1) if chr(code).isspace()]
-        return bounds_of(np.isin(self.codes, spaces, invert=True).view(np.uint8))
 
 
 def in_groups(documents: Iterable[Document]) -> Iterator[list[Document]]:

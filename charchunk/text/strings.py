@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+from numba import njit
 from numpy.typing import NDArray
 
 Codes = NDArray[np.uint32]
@@ -38,6 +39,15 @@ class Strings(NamedTuple):
         bounds = bounds_of([len(text) for text in texts])
         return cls(to_codes("".join(texts)), bounds[:-1], bounds[1:])
 
+    @classmethod
+    def join(cls, parts: Sequence["Strings"]) -> "Strings":
+        shifts = bounds_of([len(part.codes) for part in parts])
+        return cls(
+            np.concatenate([part.codes for part in parts]),
+            np.concatenate([part.starts + shifts[i] for i, part in enumerate(parts)]),
+            np.concatenate([part.ends + shifts[i] for i, part in enumerate(parts)]),
+        )
+
     @property
     def size(self) -> int:
         return len(self.starts)
@@ -45,6 +55,28 @@ class Strings(NamedTuple):
     def take(self, which: NDArray[Any] | slice) -> "Strings":
         return Strings(self.codes, self.starts[which], self.ends[which])
 
+    def packed(self) -> "Strings":
+        """A copy with the strings end to end, in order."""
+        bounds = bounds_of(self.ends - self.starts)
+        codes = np.empty(bounds[-1], np.uint32)
+        _pack(self, codes)
+        return Strings(codes, bounds[:-1], bounds[1:])
+
+    def compact(self) -> "Strings":
+        """The packed copy if it is smaller, which it is not when many slices overlap."""
+        return self.packed() if np.sum(self.ends - self.starts) < len(self.codes) else self
+
     def tolist(self) -> list[str]:
-        slices = zip(self.starts.tolist(), self.ends.tolist(), strict=True)
-        return [to_text(self.codes[start:end]) for start, end in slices]
+        codes, starts, ends = self.compact()
+        text = to_text(codes)
+        return [text[start:end] for start, end in zip(starts.tolist(), ends.tolist(), strict=True)]
+
+
+@njit(cache=True, nogil=True)
+def _pack(strings: Strings, packed: Codes) -> None:
+    codes, starts, ends = strings
+    size = 0
+    for index in range(len(starts)):
+        for position in range(starts[index], ends[index]):
+            packed[size] = codes[position]
+            size += 1

@@ -1,0 +1,46 @@
+"""Writing a file whole or not at all."""
+
+import os
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import BinaryIO
+
+from charchunk.errors import CharchunkError
+
+PathLike = str | os.PathLike[str]
+UNFINISHED_SUFFIX = ".unfinished"
+
+
+@contextmanager
+def atomic_output(path: PathLike) -> Iterator[BinaryIO]:
+    """Yield a stream whose bytes replace `path` only if the block ends without an exception."""
+    try:
+        if Path(path).exists() and not Path(path).is_file():
+            # A device or a pipe cannot be replaced; a folder fails here with its own message.
+            with Path(path).open("wb") as stream:
+                yield stream
+        else:
+            with _replacing(Path(path).resolve()) as stream:
+                yield stream
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise CharchunkError(f"{path}: cannot write: {error.strerror or error}") from error
+
+
+@contextmanager
+def _replacing(target: Path) -> Iterator[BinaryIO]:
+    draft = target.with_name(f".{target.name[:100]}.{os.urandom(4).hex()}{UNFINISHED_SUFFIX}")
+    try:
+        with draft.open("xb") as stream:
+            yield stream
+            stream.flush()
+            os.fsync(stream.fileno())
+        with suppress(FileNotFoundError):
+            shutil.copymode(target, draft)
+        draft.replace(target)
+    finally:
+        with suppress(OSError):
+            draft.unlink()
