@@ -29,7 +29,9 @@ def posteriors(lattice: Lattice) -> Posteriors:
         np.zeros(len(transitions.weights)),
         np.zeros(lattice.sentence_count),
     )
-    _posteriors(transitions, lattice.potentials, lattice.rows, lattice.bounds, _room(lattice), result)
+    _posteriors(
+        transitions, lattice.potentials, lattice.rows, lattice.bounds, _room(lattice), result
+    )
     return result
 
 

@@ -111,7 +111,14 @@ class CharModels:
         uniform = 1 / (self.settings.alphabet + bounded)
         trie = self._children, self.counts.symbols
         _score(
-            (codes, starts, ends), trie, self._backoffs, self._masses, order, bounded, uniform, result
+            (codes, starts, ends),
+            trie,
+            self._backoffs,
+            self._masses,
+            order,
+            bounded,
+            uniform,
+            result,
         )
         return result
 

@@ -77,7 +77,9 @@ def _number(
             known_start = known_bounds[slots[slot]]
             if known_bounds[slots[slot] + 1] - known_start == length:
                 offset = 0
-                while offset < length and known_codes[known_start + offset] == codes[start + offset]:
+                while (
+                    offset < length and known_codes[known_start + offset] == codes[start + offset]
+                ):
                     offset += 1
                 if offset == length:
                     break
