@@ -1,0 +1,1 @@
+"""Set-up, model builds and benchmarks. Not part of the installed package."""
