@@ -1,0 +1,27 @@
+"""Plain text with one document a line, perhaps as `ID<TAB>text`."""
+
+import re
+from collections.abc import Iterator
+
+from charchunk.formats.source import Source
+from charchunk.text.document import Document
+
+_IDENTIFIER = re.compile(r" *(\S{1,200}) *\t")
+
+
+def has_identifiers(source: Source) -> bool:
+    lines = source.filled_head_lines
+    return 2 * sum(bool(_IDENTIFIER.match(line)) for line in lines) > len(lines)
+
+
+def detect(source: Source) -> bool:
+    return True
+
+
+def read(source: Source) -> Iterator[Document]:
+    identified = has_identifiers(source)
+    for _, line in source.lines():
+        if identified and (match := _IDENTIFIER.match(line)):
+            yield Document(source.identify(match[1]), line[match.end() :].rstrip())
+        elif text := line.rstrip():
+            yield Document(source.identify(), text)

@@ -1,0 +1,82 @@
+"""What one pass over the files has met, for the closing summary."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+
+from charchunk.errors import InputError, counted
+
+
+class IdSet:
+    """Identifiers seen so far. PMIDs take a bit each, so that all of PubMed fits in 5 MB."""
+
+    def __init__(self) -> None:
+        self._bits = bytearray()
+        self._others: set[str] = set()
+
+    def __contains__(self, identifier: str) -> bool:
+        if not is_pmid(identifier):
+            return identifier in self._others
+        byte, bit = divmod(int(identifier), 8)
+        return byte < len(self._bits) and bool(self._bits[byte] >> bit & 1)
+
+    def add(self, identifier: str) -> bool:
+        """Whether it is new."""
+        if not is_pmid(identifier):
+            size = len(self._others)
+            self._others.add(identifier)
+            return len(self._others) > size
+        byte, bit = divmod(int(identifier), 8)
+        if byte >= len(self._bits):
+            self._bits.extend(bytes(byte + 1 - len(self._bits)))
+        before = self._bits[byte]
+        self._bits[byte] |= 1 << bit
+        return self._bits[byte] != before
+
+
+def is_pmid(text: str) -> bool:
+    return len(text) <= 8 and text.isascii() and text.isdigit() and text[0] != "0"
+
+
+@dataclass
+class Tally:
+    formats: Counter[str] = field(default_factory=Counter)
+    documents: int = 0
+    annotations: int = 0
+    without_abstract: int = 0
+    ids: IdSet = field(default_factory=IdSet)
+    repeated: int = 0
+    first_repeated: str = ""
+    deleted: list[str] = field(default_factory=list)
+    unused: Counter[str] = field(default_factory=Counter)
+    moved: int = 0
+    first_mismatch: str = ""
+    skipped: list[InputError] = field(default_factory=list)
+    bytes_read: int = 0
+
+    def lines(self) -> list[str]:
+        formats = ", ".join(
+            name if self.formats.total() == 1 else f"{name}: {counted(files, 'file')}"
+            for name, files in self.formats.items()
+        )
+        read = f"Read {counted(self.documents, 'document')}"
+        if self.annotations:
+            read += f" with {counted(self.annotations, 'annotation')}"
+        lines = [f"{read} ({formats})." if formats else f"{read}."]
+        if self.without_abstract:
+            lines.append(f"{counted(self.without_abstract, 'record')} without an abstract.")
+        if self.repeated:
+            repeats = counted(self.repeated, "repeated identifier")
+            lines.append(f"{repeats}, such as {self.first_repeated}; every copy was read.")
+        if self.deleted:
+            lines.append(f"{counted(len(self.deleted), 'PMID')} listed as deleted from PubMed.")
+        if self.moved:
+            moved = counted(self.moved, "annotation")
+            lines.append(f"{moved} moved by a few characters, to where the quoted text is.")
+        if self.unused:
+            kinds = ", ".join(f"{number:,} {kind}" for kind, number in self.unused.items())
+            unused = counted(self.unused.total(), "annotation")
+            lines.append(f"{unused} could not be used: {kinds}.")
+        if self.skipped:
+            lines.append(f"Skipped {counted(len(self.skipped), 'bad record')}:")
+            lines.extend(f"  {error}" for error in self.skipped)
+        return lines
