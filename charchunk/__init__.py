@@ -1,0 +1,55 @@
+"""Find gene mentions in biomedical text and rank them by probability.
+
+What this module exports is the public interface. Submodules are free to change.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from charchunk.errors import CharchunkError, CharchunkWarning
+from charchunk.version import __version__
+
+if TYPE_CHECKING:
+    from charchunk.chunker import Chunk, Chunker, load
+    from charchunk.formats import read
+    from charchunk.ranking.results import Ranking
+    from charchunk.text.document import Document, Mention
+    from charchunk.training import calibrate, train
+
+__all__ = [
+    "CharchunkError",
+    "CharchunkWarning",
+    "Chunk",
+    "Chunker",
+    "Document",
+    "Mention",
+    "Ranking",
+    "__version__",
+    "calibrate",
+    "load",
+    "read",
+    "train",
+]
+
+# Imported on first use, so that `charchunk --help` need not wait for Numba.
+_HOMES = {
+    "Chunk": "chunker",
+    "Chunker": "chunker",
+    "Document": "text.document",
+    "Mention": "text.document",
+    "Ranking": "ranking.results",
+    "calibrate": "training",
+    "load": "chunker",
+    "read": "formats",
+    "train": "training",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'charchunk' has no attribute {name!r}")
+    return getattr(import_module(f"charchunk.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__
