@@ -7,6 +7,7 @@ from itertools import chain
 
 from charchunk.errors import UsageError
 
+ZIP_MAGIC = b"PK\x03\x04"
 _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
     (codecs.BOM_UTF32_LE, "utf-32-le"),

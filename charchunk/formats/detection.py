@@ -1,5 +1,6 @@
 """Which reader a file needs, judged by its content."""
 
+import re
 from collections.abc import Callable, Iterator
 from importlib import import_module
 
@@ -10,9 +11,21 @@ from charchunk.text.document import Document
 
 # Name, module in `readers`, and description. The first whose `detect` agrees reads the file.
 _READERS = {
+    "brat": ("brat", "brat"),
+    "xlsx": ("xlsx", "Excel workbook"),
+    "pubmed-xml": ("pubmed_xml", "PubMed XML"),
+    "bioc-xml": ("bioc_xml", "BioC XML"),
+    "jats": ("jats", "JATS"),
+    "bioc-json": ("bioc_json", "BioC JSON"),
+    "jsonl": ("jsonl", "JSON Lines"),
     "pubtator": ("pubtator", "PubTator"),
+    "medline": ("medline", "MEDLINE"),
+    "ris": ("ris", "RIS"),
+    "pubmed-text": ("pubmed_text", "PubMed abstract text"),
     "bc2gm": ("bc2gm", "BC2GM"),
     "conll": ("conll", "CoNLL"),
+    "tsv": ("tsv", "TSV"),
+    "csv": ("csv", "CSV"),
     "paragraphs": ("paragraphs", "plain text, hard-wrapped"),
     "lines": ("lines", "plain text, one document a line"),
 }
@@ -26,16 +39,34 @@ def choose_reader(source: Source) -> tuple[str, Callable[[Source], Iterator[Docu
     _refuse_foreign(source)
     asked = source.options.format
     candidates = tuple(_READERS) if asked is None else _PLAIN if asked == "text" else (asked,)
+    if asked is None and source.head_bytes.startswith(decoding.ZIP_MAGIC):
+        candidates = ("xlsx",)
     for name in candidates:
         module_name, description = _READERS[name]
         module = import_module(f"charchunk.formats.readers.{module_name}")
         if name == candidates[-1] or module.detect(source):
             break
+    if asked is None and name in _PLAIN and (kind := _unsupported_markup(source)):
+        raise InputError(source.name, f"this is {kind}; --input-format text reads it as it stands")
     return description, module.read
 
 
 def _refuse_foreign(source: Source) -> None:
     if kind := decoding.foreign_kind(source.head_bytes):
         raise InputError(source.name, f"this is {kind}")
-    if decoding.looks_binary(source.head):
+    if source.head_bytes.startswith(decoding.ZIP_MAGIC):
+        if source.options.format not in (None, "xlsx"):
+            raise InputError(source.name, "this is a workbook, a Word file or a zip archive")
+    elif decoding.looks_binary(source.head):
         raise InputError(source.name, "this is binary data, not text (or it needs --encoding)")
+
+
+def _unsupported_markup(source: Source) -> str | None:
+    start = source.head.lstrip()[:1000].lower()
+    if start.startswith(("<!doctype html", "<html")):
+        return "a web page, not an export (in PubMed, use Save)"
+    if start.startswith(("<?xml", "<!doctype")) or re.match(r"<\w[^<>]*>\s*<\w", start):
+        return "XML, but not PubMed XML, JATS or BioC"
+    if re.search(r"^@(article|book|inproceedings|misc)\s*\{", start, re.MULTILINE):
+        return "BibTeX (export RIS instead)"
+    return None

@@ -61,6 +61,10 @@ class Reading:
         """The PMIDs that PubMed update files have withdrawn."""
         return self._tally.deleted
 
+    def is_pmid(self, document_id: str) -> bool:
+        """Whether a document read so far has this id from PubMed, and not from being numbered."""
+        return document_id in self._tally.pmids
+
     def summary(self) -> list[str]:
         """What has been read and what could not be, as lines for the user."""
         return self._tally.lines()

@@ -9,7 +9,7 @@ from pathlib import Path
 from charchunk.errors import InputError
 from charchunk.formats import decoding, limits
 from charchunk.formats.inputs import File, Input, decompressed, unreadable
-from charchunk.formats.tally import IdSet, Tally
+from charchunk.formats.tally import IdSet, Tally, is_pmid
 from charchunk.text.document import Document
 
 HEAD_BYTES = 1 << 17
@@ -38,7 +38,8 @@ class Source:
     def __post_init__(self) -> None:
         self.name, self.path = self.input.name, self.input.path
         self._start = self.tally.bytes_read
-        self._records = 0
+        self.ends_in_mid_line = False
+        self.records = 0
         self._own_ids = IdSet()
 
     def beside(self, path: Path) -> "Source":
@@ -140,6 +141,7 @@ class Source:
             raise self._located(error, number) from None
         # DOS programs end a file with Ctrl-Z.
         if unfinished := unfinished.removesuffix("\x1a"):
+            self.ends_in_mid_line = True
             yield number, unfinished
 
     def paragraphs(self) -> Iterator[tuple[int, list[str]]]:
@@ -170,19 +172,27 @@ class Source:
             raise error from None
         self.tally.skipped.append(error)
 
+    def pass_over(self, line: int, count: int = 1) -> None:
+        """Note lines that belong to no record, such as a preamble."""
+        self.tally.stray_lines += count
+        self.tally.first_stray = self.tally.first_stray or f"{self.name}, line {line}"
+
     def identify(self, own: str = "", *, universal: bool = False) -> str:
         """The next document's id: its own if it has one, or else its number.
 
         A `universal` id, such as a PMID, means the same in any file. Any other is prefixed if an
         earlier file has used it.
         """
-        self._records += 1
+        self.records += 1
         if not own:
-            return f"{self.prefix}{self._records}"
+            return f"{self.prefix}{self.records}"
         new = self.tally.ids.add(own)
         if not new:
             self.tally.repeated += 1
             self.tally.first_repeated = self.tally.first_repeated or own
+        # Shorter numbers of unknown origin are more likely to count rows.
+        if is_pmid(own) and (universal or len(own) >= 7):
+            self.tally.pmids.add(own)
         if universal or not self.prefix:
             return own
         if new:
@@ -201,3 +211,14 @@ class Source:
 
 def unwrap(lines: Iterable[str]) -> str:
     return " ".join(filter(None, map(str.strip, lines)))
+
+
+def more_text(pieces: Iterator[str], size: int) -> str:
+    """More than `size` characters, unless the text ends. Doubling keeps a long record linear."""
+    taken = []
+    for piece in pieces:
+        taken.append(piece)
+        size -= len(piece)
+        if size < 0:
+            break
+    return "".join(taken)

@@ -44,12 +44,15 @@ class Tally:
     annotations: int = 0
     without_abstract: int = 0
     ids: IdSet = field(default_factory=IdSet)
+    pmids: IdSet = field(default_factory=IdSet)
     repeated: int = 0
     first_repeated: str = ""
     deleted: list[str] = field(default_factory=list)
     unused: Counter[str] = field(default_factory=Counter)
     moved: int = 0
     first_mismatch: str = ""
+    stray_lines: int = 0
+    first_stray: str = ""
     skipped: list[InputError] = field(default_factory=list)
     bytes_read: int = 0
 
@@ -69,6 +72,9 @@ class Tally:
             lines.append(f"{repeats}, such as {self.first_repeated}; every copy was read.")
         if self.deleted:
             lines.append(f"{counted(len(self.deleted), 'PMID')} listed as deleted from PubMed.")
+        if self.stray_lines:
+            stray = counted(self.stray_lines, "line")
+            lines.append(f"{stray} outside any record, not read (the first: {self.first_stray}).")
         if self.moved:
             moved = counted(self.moved, "annotation")
             lines.append(f"{moved} moved by a few characters, to where the quoted text is.")

@@ -16,6 +16,7 @@ _OTHER_TAG = re.compile(r"[A-Z][A-Z$|+-]{0,9}|[^\w\s]{1,2}|-[LR][RSC]B-")
 _COMMENT = re.compile(r"# ?([\w.]+(?: id)?) = ?(.*)")
 _ID_KEYS = ("doc_id", "newdoc id", "id")
 _DOCUMENT_START = "-DOCSTART-"
+_NAMED_START = re.compile(r"-DOCSTART- (id)=([^\t]*)")
 
 _Sentence = list[tuple[str, str]]
 
@@ -81,7 +82,8 @@ def read(source: Source) -> Iterator[Document]:
                     sentences.append(sentence)
                 if sentences or own_id:
                     yield _document(source, own_id, sentences, chunked)
-                own_id = comment[2].strip() if comment else ""
+                named = comment or _NAMED_START.match(line)
+                own_id = named[2].strip() if named else ""
                 grouped, sentences, sentence, size = True, [], [], 0
             elif not comment:
                 fields = _fields(line)

@@ -1,0 +1,124 @@
+"""Finding the identifier, title and abstract among a table's columns or a JSON object's keys."""
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import islice
+
+from charchunk.formats.source import Options, Source
+from charchunk.text.document import Document
+
+# In order of preference, in lower case and without spaces or punctuation.
+_PMIDS = ("pmid", "medlinepmid", "pubmedid", "pubmed", "pm")
+_OTHER_IDS = (
+    *("id", "docid", "documentid", "identifier", "recordid", "articleid", "uid", "key"),
+    *("accessionnumber", "embaseaccessionid", "pui", "pmcid", "ut", "eid", "doi"),
+)
+_TITLES = ("title", "articletitle", "documenttitle", "primarytitle", "papertitle", "ti")
+_ABSTRACTS = (
+    *("abstract", "abstracts", "abstractnote", "abstracttext", "ab", "notesabstract"),
+    *("originalabstract", "otherabstract"),
+)
+_TEXTS = ("text", "fulltext", "body", "content", "contents", "sentence")
+PREAMBLE_ROWS = 50
+
+Row = tuple[int, list[str]]
+
+
+def _key(name: str) -> str:
+    return re.sub(r"[\W_]+", "", name).casefold() or name.strip()
+
+
+@dataclass(frozen=True)
+class Columns:
+    """Positions in a row. `body` is the abstract, or any other text."""
+
+    pmid: list[int]
+    ids: list[int]
+    title: list[int]
+    body: list[int]
+
+    @classmethod
+    def find(cls, names: Sequence[str], options: Options) -> "Columns | None":
+        """None if there is no text among `names`, or if one that the user asked for is missing."""
+        keys = [_key(name) if len(name) < 200 else "" for name in names]
+
+        def positions(wanted: Iterable[str]) -> list[int]:
+            return [
+                at for name in wanted if name in keys for at, key in enumerate(keys) if key == name
+            ]
+
+        asked = [*options.text_columns, *filter(None, [options.id_column])]
+        if not all(_key(name) in keys for name in asked):
+            return None
+        pmid, ids = positions(_PMIDS), positions(_OTHER_IDS)
+        if options.id_column:
+            ids = positions([_key(options.id_column)])
+            pmid = [at for at in pmid if at in ids]
+        if options.text_columns:
+            return cls(pmid, ids, [], positions(map(_key, options.text_columns)))
+        title, body = positions(_TITLES)[:1], positions(_ABSTRACTS + _TEXTS)
+        body = body or positions(["summary"])
+        return cls(pmid, ids, title, body) if title or body else None
+
+    def identifier(self, cells: Sequence[str]) -> tuple[str, bool]:
+        """The row's own id, or "", and whether it is a PMID."""
+        for at in self.pmid + self.ids:
+            if own := cells[at].strip():
+                # A column of numbers with gaps comes back from pandas or Excel as floats.
+                return re.sub(r"^([0-9]+)\.0$", r"\1", own), at in self.pmid
+        return "", False
+
+    def document(self, source: Source, cells: Sequence[str]) -> Document:
+        title = _on_one_line(cells[self.title[0]]) if self.title else ""
+        body = dict.fromkeys(_on_one_line(cells[at]) for at in self.body)
+        own_id, is_pmid = self.identifier(cells)
+        return source.article(own_id, title, body, universal=is_pmid)
+
+
+def _on_one_line(text: str) -> str:
+    return (
+        text.replace("\r\n", " ").replace("\n", " ").replace("\r", " ").replace("\t", " ").strip()
+    )
+
+
+def missing_columns(names: Iterable[str], options: Options, noun: str = "column") -> str:
+    listed = ", ".join(islice((name[:30] for name in names if name.strip()), 12))
+    asked = [*options.text_columns, *filter(None, [options.id_column])]
+    if asked:
+        return f"expected a {noun} named {' and one named '.join(asked)}, but found: {listed}"
+    return f"no title, abstract or text {noun} among: {listed}; name one with --text-column"
+
+
+def find_header(rows: Sequence[Row], options: Options) -> tuple[int, Columns] | None:
+    """Which row is the header: the one that names most of what we look for, or the first such."""
+    found = [
+        (index, columns)
+        for index, (_, cells) in enumerate(rows)
+        if (columns := Columns.find(cells, options))
+    ]
+    return max(
+        found,
+        key=lambda pair: (
+            bool(pair[1].title) + bool(pair[1].body) + bool(pair[1].pmid + pair[1].ids)
+        ),
+        default=None,
+    )
+
+
+def filled(rows: Iterable[Row]) -> Iterator[Row]:
+    return (row for row in rows if any(cell.strip() for cell in row[1]))
+
+
+def read_table(
+    source: Source, names: list[str], columns: Columns, rows: Iterable[Row]
+) -> Iterator[Document]:
+    """A document for each row but the header, which joined exports repeat."""
+    if not columns.body:
+        source.warn(
+            f"{source.name} has no abstract column, so only titles are searched. PubMed's CSV "
+            'has no abstracts: save in "PubMed" format instead. --text-column names a column.'
+        )
+    for _, cells in rows:
+        if cells != names:
+            yield columns.document(source, cells + [""] * (len(names) - len(cells)))
