@@ -84,8 +84,8 @@ def fold_character(character: str) -> tuple[str, bytes]:
     is_control = unicodedata.category(character) == "Cc"
     if character.isspace() or is_control or character == _ZERO_WIDTH_SPACE:
         return " ", bytes([SPACE])
-    if character in _SYMBOLS:
-        return _SYMBOLS[character], bytes([SYMBOL]) * len(_SYMBOLS[character])
+    if symbol := _SYMBOLS.get(unicodedata.normalize("NFD", character)[0]):
+        return symbol, bytes([SYMBOL]) * len(symbol)
     parts = unicodedata.normalize("NFKD", character).replace(" ", "")
     spelling = "".join(map(_spell, parts))
     # "™" decomposes to letters, but must not join the word before it.

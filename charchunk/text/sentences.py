@@ -10,6 +10,7 @@ known abbreviation or an initial, as in `Fig. 2`, `e.g. TP53` or `of S. Typhimur
 
 import numpy as np
 from numba import njit
+from numpy.typing import NDArray
 
 from charchunk.text.folding import DIGIT, LOWER, SPACE, UPPER, Kinds
 from charchunk.text.strings import Codes, Indices, Strings
@@ -51,7 +52,7 @@ def sentence_bounds(tokens: Strings, kinds: Kinds, document_bounds: Indices) -> 
 
 @njit(cache=True, nogil=True)
 def _mark_openings(
-    tokens: Strings, kinds: Kinds, lists: tuple[Indices, Indices, Indices], opens: Kinds
+    tokens: Strings, kinds: Kinds, lists: tuple[Indices, Indices, Indices], opens: NDArray[np.bool_]
 ) -> None:
     codes, starts, ends = tokens
     first = 0

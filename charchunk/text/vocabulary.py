@@ -12,6 +12,11 @@ ABSENT = -1
 class Vocabulary:
     """A growing hash table that numbers strings in order of first appearance."""
 
+    size: int
+    _slots: NDArray[np.int32]
+    _codes: Codes
+    _bounds: Indices
+
     def __init__(self, capacity: int = 1 << 13) -> None:
         self._allocate(capacity, 8 * capacity)
 
@@ -43,7 +48,7 @@ class Vocabulary:
                 return numbers
             known = self.strings
             needed = self.characters + int(strings.ends[done] - strings.starts[done])
-            self._allocate(max(2 * self.size, len(self._bounds) - 1), 2 * needed)
+            self._allocate(max(2 * self.size + 1, len(self._bounds) - 1), 2 * needed)
             self.add(known)
 
     def _allocate(self, capacity: int, characters: int) -> None:

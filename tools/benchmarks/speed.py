@@ -39,7 +39,7 @@ class Setting(NamedTuple):
 
 def run(options: Options) -> list[Measurement]:
     text, models = _inputs.speed_text(options), _inputs.models(options)
-    baseline = [*_inputs.BASELINE, "tag", _inputs.baseline_model(options)]
+    baseline = [*_inputs.BASELINE, "tag", str(_inputs.baseline_model(options))]
     output = options.scratch / "output.tsv"
     warm_up = options.scratch / "warm-up.txt"
     warm_up.write_bytes(text[:_WARM_UP_CHARACTERS].encode())
