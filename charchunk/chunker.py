@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 from charchunk.errors import UsageError
 from charchunk.files import PathLike, atomic_output
+from charchunk.model_file import DEFAULT_MODEL, Parts, parse_parts, read_parts, write_parts
 from charchunk.ranking.listing import Listing, with_final_columns
 from charchunk.ranking.request import Request
 from charchunk.ranking.results import Ranking
 from charchunk.ranking.tagging import tagged_blocks
-from charchunk.model_file import DEFAULT_MODEL, Parts, parse_parts, read_parts, write_parts
 from charchunk.text.document import Document
 
 Texts = str | Document | Iterable[str | Document]

@@ -8,7 +8,7 @@ import numpy as np
 
 from charchunk.errors import InputError
 from charchunk.files import PathLike
-from charchunk.models.container import checksum, pack, read_verified, unpack
+from charchunk.models.container import checksum, format_version, pack, read_verified, unpack
 from charchunk.models.labels import Labels
 from charchunk.models.methods import METHODS, model_class
 from charchunk.models.model import Model, State
@@ -24,13 +24,14 @@ _MODEL_PREFIX = "model."
 
 @dataclass(frozen=True)
 class Parts:
-    """`checksum` is that of the file they were read from, if they were."""
+    """`checksum` and `format_version` are those of the file they were read from, if they were."""
 
     model: Model
     labels: Labels
     provenance: Provenance
     calibration: Calibration | None
     checksum: str | None = None
+    format_version: int | None = None
 
 
 def shipped_names() -> list[str]:
@@ -120,4 +121,5 @@ def _parse(packed: bytes, name: str) -> Parts:
     calibration = None
     if source is not None:
         calibration = Calibration(checked(arrays, "calibration", np.float64, None), str(source))
-    return Parts(model, Labels(types, meanings), provenance, calibration, checksum(packed))
+    labels = Labels(types, meanings)
+    return Parts(model, labels, provenance, calibration, checksum(packed), format_version(packed))

@@ -1,7 +1,6 @@
 """Making a chunker from labelled documents, and refitting its cut-offs."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import replace
 from pathlib import PurePath
 from typing import Any
 
@@ -9,6 +8,7 @@ import numpy as np
 
 from charchunk.chunker import Chunker, parts_of
 from charchunk.errors import CharchunkError, UsageError, counted, warn
+from charchunk.lattice.lattice import Floats
 from charchunk.model_file import Parts
 from charchunk.models.corpus import Corpus
 from charchunk.models.labels import Labels
@@ -82,10 +82,10 @@ def calibrate(
     if was_seen.any():
         warn(f"left out {counted(int(was_seen.sum()), 'document')} that the model was trained on")
     calibration = _calibration(mention_scores(parts.model, unseen), _names(documents))
-    return Chunker(replace(parts, calibration=calibration, checksum=None))
+    return Chunker(Parts(parts.model, parts.labels, parts.provenance, calibration))
 
 
-def _calibration(scores: Any, names: Sequence[str]) -> Calibration:
+def _calibration(scores: Floats, names: Sequence[str]) -> Calibration:
     calibration = Calibration(np.sort(scores), ", ".join(names) or "labelled documents")
     if not calibration.supports(DEFAULT_RECALL):
         warn(

@@ -42,7 +42,9 @@ class SpellingCache:
                 size = known.size
                 rows[missing] = added = known.add(new)
                 # Another thread may have added some of them meanwhile.
-                table[size : known.size] = computed if known.size - size == new.size else computed[added >= size]
+                table[size : known.size] = (
+                    computed if known.size - size == new.size else computed[added >= size]
+                )
                 if known.characters <= _MOST_CHARACTERS:
                     return table, rows
             if known is self._known:

@@ -57,6 +57,10 @@ def checksum(packed: bytes) -> str:
     return packed[-_CHECKSUM_BYTES:].hex()
 
 
+def format_version(packed: bytes) -> int:
+    return int(_PREFIX.unpack_from(packed)[1])
+
+
 def read_verified(stream: BinaryIO, name: str) -> bytes:
     """The bytes of a whole, undamaged model file in a format that this version reads."""
     prefix = stream.read(_PREFIX.size)

@@ -82,6 +82,15 @@ class Calibration:
             low, high = (recall, high) if np.exp(terms).sum() < 1 - CONFIDENCE else (low, recall)
         return low
 
+    def promise(self, cutoff: float) -> str:
+        """What a list that ends at `cutoff` can be expected to hold, in a sentence."""
+        expected = float(self.recall_at(np.array([cutoff]))[0])
+        return (
+            f"Expected recall {round_down(expected)}; 95% lower bound "
+            f"{round_down(self.lower_bound(cutoff))}, on text like the calibration set: "
+            f"{self.description}."
+        )
+
     def _place(self, recall: float) -> int:
         return math.floor(_miss_rate(recall) * (len(self.scores) + 1))
 
@@ -98,7 +107,7 @@ def mentions_needed(recall: float) -> int:
 
 def round_down(recall: float) -> str:
     """A recall with two telling digits of its miss rate, never overstated: 0.99983."""
-    places = 1 - math.floor(math.log10(1 - recall))
+    places = max(3, 1 - math.floor(math.log10(1 - recall) + 1e-9))
     return f"{math.floor(round(recall * 10**places, 6)) / 10**places:.{places}f}"
 
 

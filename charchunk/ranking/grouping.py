@@ -20,7 +20,9 @@ def site_leaders(block: Block) -> Indices:
     """
     document, starts, ends = (numbers(block, name) for name in (DOCUMENT, "start", "end"))
     stride = int(ends.max(initial=0)) + 1
-    places, edges = np.unique([document * stride + starts, document * stride + ends], return_inverse=True)
+    places, edges = np.unique(
+        [document * stride + starts, document * stride + ends], return_inverse=True
+    )
     leaders = np.empty(len(starts), np.int64)
     order = most_probable_first(numbers(block, "probability"))
     _claim(order, edges.reshape(2, -1), np.full(len(places), len(order)), leaders)
