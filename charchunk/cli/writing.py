@@ -28,6 +28,7 @@ _EXTENSIONS = {
     ".conll": ("conll",),
     ".iob": ("conll",),
     ".eval": ("bc2gm",),
+    ".in": ("bc2gm",),
     ".bc2gm": ("bc2gm",),
     # Other programs would fail to open what we put under these names.
     **dict.fromkeys((".xls", ".ods", ".gz", ".zip", ".pdf", ".docx"), ()),

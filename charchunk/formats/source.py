@@ -9,7 +9,7 @@ from pathlib import Path
 from charchunk.errors import InputError
 from charchunk.formats import decoding, limits
 from charchunk.formats.inputs import File, Input, decompressed, unreadable
-from charchunk.formats.tally import IdSet, Tally, is_pmid
+from charchunk.formats.tally import IdSet, Tally, is_pmid, looks_like_pmid
 from charchunk.text.document import Document
 
 HEAD_BYTES = 1 << 17
@@ -190,8 +190,7 @@ class Source:
         if not new:
             self.tally.repeated += 1
             self.tally.first_repeated = self.tally.first_repeated or own
-        # Shorter numbers of unknown origin are more likely to count rows.
-        if is_pmid(own) and (universal or len(own) >= 7):
+        if is_pmid(own) if universal else looks_like_pmid(own):
             self.tally.pmids.add(own)
         if universal or not self.prefix:
             return own

@@ -37,6 +37,11 @@ def is_pmid(text: str) -> bool:
     return len(text) <= 8 and text.isascii() and text.isdigit() and text[0] != "0"
 
 
+def looks_like_pmid(text: str) -> bool:
+    """For a number of unknown origin. A shorter one is more likely to count rows."""
+    return len(text) >= 7 and is_pmid(text)
+
+
 @dataclass
 class Tally:
     formats: Counter[str] = field(default_factory=Counter)

@@ -1,14 +1,17 @@
 """Tables and documents to a file or standard output, in any supported format."""
 
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from importlib import import_module
+from pathlib import Path
 from types import ModuleType
 from typing import TYPE_CHECKING, BinaryIO
 
 from charchunk.errors import CharchunkError, UsageError
 from charchunk.files import PathLike, atomic_output
+from charchunk.formats.inputs import suffix
+from charchunk.formats.tally import looks_like_pmid
 from charchunk.text.document import Document
 
 if TYPE_CHECKING:
@@ -20,22 +23,38 @@ _BINARY_FORMATS = ("parquet", "xlsx")
 
 
 def write_table(
-    blocks: Iterable["Block"], target: PathLike | None, format: str, *, jobs: int | None = 1
+    blocks: Iterable["Block"],
+    target: PathLike | None,
+    format: str,
+    *,
+    jobs: int | None = 1,
+    is_pmid: Callable[[str], bool] = looks_like_pmid,
 ) -> None:
-    """Write a table of one block or more to a file, whole or not at all, or to standard output."""
+    """Write a table of one block or more to a file, whole or not at all, or to standard output.
+
+    In a workbook, the ids that `is_pmid` accepts link to PubMed.
+    """
     check_target(target, format, TABLE_FORMATS)
     with _opened(target) as stream:
-        if format in _BINARY_FORMATS:
+        if format == "xlsx":
+            _writer(format).write(blocks, stream, is_pmid)
+        elif format == "parquet":
             _writer(format).write(blocks, stream)
         else:
             _writer("delimited").write(blocks, stream, format, jobs)
 
 
 def write_documents(documents: Iterable[Document], target: PathLike | None, format: str) -> None:
-    """Write documents with their mentions. For brat, `target` is a folder."""
+    """Write documents with their mentions.
+
+    For brat, `target` is a folder. For bc2gm, a `target` that ends in ".in" takes the sentences,
+    and the annotation files go beside it.
+    """
     check_target(target, format, DOCUMENT_FORMATS)
-    if format == "brat":
-        _writer(format).write(documents, target)
+    if target is not None and (
+        format == "brat" or (format, suffix(Path(target))) == ("bc2gm", ".in")
+    ):
+        _writer(format).write(documents, Path(target))
         return
     with _opened(target) as stream:
         for text in _writer(format).render(documents):

@@ -61,7 +61,9 @@ def _document(source: Source, record: dict[str, Any], columns: Columns, line: in
     cells = [""] * len(keys)
     for at in columns.pmid + columns.ids + columns.title + columns.body:
         cells[at] = _cell(keys[at], values[at])
-    listed = next((record[key] for key in _MENTION_KEYS if _is_span_list(record.get(key))), [])
+    listed: list[Any] = next(
+        (record[key] for key in _MENTION_KEYS if _is_span_list(record.get(key))), []
+    )
     parts = [at for at in columns.title + columns.body if cells[at]]
     whole = [at for at in columns.body if keys[at].lower() == "text"]
     # Offsets count in `text` if there is one, and so it must stay exactly as it is.

@@ -19,7 +19,7 @@ _CITATION = re.compile(rf"(?:\d{{1,9}}[.:] )?{_JOURNAL_AND_DATE}")
 _FIRST_CITATION = re.compile(rf"(?<![0-9 ])1\. {_JOURNAL_AND_DATE}.{{0,200}}$")
 # What follows the digits may be the "1. " that opens another export.
 _PMID = re.compile(r"PMID: *([0-9]{1,9}?)(?: *\[[^\]]*\])* *(?:$|\ufeff?(1\. \S.*))")
-_OTHER_IDS = ("DOI: ", "PMCID: ")
+_OTHER_IDS = ("DOI:", "PMCID:")
 _CONFLICT = re.compile(r"Conflicts? of interests?( statement)?:", re.IGNORECASE)
 
 
@@ -91,11 +91,14 @@ def _paragraphs(source: Source) -> Iterator[tuple[int, list[str], str]]:
         for index, line in enumerate(lines):
             if "PMID:" not in line or not (match := _PMID.match(line.strip())):
                 continue
-            # A wrapped abstract may cite a PMID at the start of a line.
-            before = lines[start:index]
-            ids = [i for i, other in enumerate(before) if other.lstrip().startswith(_OTHER_IDS)]
-            if before and not (ids and ids[0] == 0):
-                continue
+            # Identifiers may follow the abstract with no empty line between.
+            recent = range(max(start, index - 4), index)
+            end = next((at for at in recent if lines[at].lstrip().startswith(_OTHER_IDS)), index)
+            is_last = index == len(lines) - 1 and lines[index - 1].rstrip().endswith(".")
+            if end == index > start and not (is_last or match[2]):
+                continue  # a wrapped abstract that cites a PMID
+            if end > start:
+                yield first + start, lines[start:end], ""
             yield first + index, [], match[1]
             lines[index] = match[2] or ""
             start = index if match[2] else index + 1
