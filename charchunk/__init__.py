@@ -11,6 +11,8 @@ from charchunk.version import __version__
 
 if TYPE_CHECKING:
     from charchunk.chunker import Chunk, Chunker, load
+    from charchunk.evaluation.evaluating import evaluate
+    from charchunk.evaluation.result import Evaluation
     from charchunk.formats import read
     from charchunk.ranking.results import Ranking
     from charchunk.text.document import Document, Mention
@@ -22,10 +24,12 @@ __all__ = [
     "Chunk",
     "Chunker",
     "Document",
+    "Evaluation",
     "Mention",
     "Ranking",
     "__version__",
     "calibrate",
+    "evaluate",
     "load",
     "read",
     "train",
@@ -36,9 +40,11 @@ _HOMES = {
     "Chunk": "chunker",
     "Chunker": "chunker",
     "Document": "text.document",
+    "Evaluation": "evaluation.result",
     "Mention": "text.document",
     "Ranking": "ranking.results",
     "calibrate": "training",
+    "evaluate": "evaluation.evaluating",
     "load": "chunker",
     "read": "formats",
     "train": "training",

@@ -19,6 +19,7 @@ COMMANDS = {
     "tag": "Give each sentence's best analysis, or its several best.",
     "train": "Train and calibrate a model on labelled text.",
     "calibrate": "Refit a model's recall cut-offs on your labelled sample.",
+    "evaluate": "Score models on labelled text: curves, tables and errors.",
     "convert": "Show what was read, in another format.",
     "info": "Describe a model.",
 }

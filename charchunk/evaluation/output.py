@@ -1,0 +1,53 @@
+"""What a system said about a corpus, in the one shape that scoring needs."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from charchunk.evaluation.gold import Flags, Marks
+from charchunk.lattice.lattice import Floats
+from charchunk.ranking.calibration import Calibration
+
+
+class Rows(NamedTuple):
+    """Distinct candidates. A higher score ranks earlier."""
+
+    marks: Marks
+    scores: Floats
+
+
+class Piece(NamedTuple):
+    """The candidates of some whole documents.
+
+    A model has dozens of candidates for each token, so they are made when asked for and not kept.
+    """
+
+    rows: Callable[[], Rows]
+    calibration: Calibration | None = None
+
+
+class Seen(NamedTuple):
+    """Whether each gold mention, and each first-best span, is spelt like a training mention."""
+
+    mentions: Flags
+    best: Flags
+
+
+@dataclass(frozen=True)
+class Output:
+    """`pieces` is empty if the system does not rank.
+
+    `around` is the smallest run of whole tokens around each gold mention. `first_best` and
+    `candidates` say in words what `best` and the pieces' rows are.
+    """
+
+    name: str
+    best: Marks
+    first_best: str
+    around: Marks
+    pieces: list[Piece] = field(default_factory=list)
+    candidates: str = ""
+    has_probabilities: bool = True
+    seen: Seen | None = None
+    token_accuracy: float | None = None
+    trained_on: int | None = None

@@ -1,0 +1,26 @@
+"""An evaluation as the library returns it."""
+
+from typing import Any
+
+from charchunk.errors import UsageError
+from charchunk.evaluation.curve import Curve
+
+
+class Evaluation(dict[str, Any]):
+    """The figures of `charchunk evaluate --json`, as a dictionary that can also draw itself."""
+
+    def __init__(self, figures: dict[str, Any], curve: Curve | None) -> None:
+        super().__init__(figures)
+        self._curve = curve
+
+    def curve(self) -> dict[str, Any]:
+        """The points where recall rises, as NumPy arrays by column name."""
+        if (curve := self._curve) is None:
+            raise UsageError(f"{self['name']} gives no scores to rank by, so it has no curve")
+        return {
+            "cutoff": curve.cutoffs.copy(),
+            "rows": curve.rows.copy(),
+            "correct": curve.found.copy(),
+            "precision": curve.precision,
+            "recall": curve.recall,
+        }
