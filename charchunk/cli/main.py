@@ -21,7 +21,12 @@ COMMANDS = {
     "calibrate": "Refit a model's recall cut-offs on your labelled sample.",
     "evaluate": "Score models on labelled text: curves, tables and errors.",
     "convert": "Show what was read, in another format.",
+    "batch": "Search a large collection into a folder, resumably.",
+    "merge": "Make one ranked list from such a folder.",
     "info": "Describe a model.",
+    "posteriors": "Give each token's possible tags, with their probabilities.",
+    "classify": "Give each document's likelihood under one or more HMMs.",
+    "sample": "Make up labelled sentences from an HMM.",
 }
 
 _BAD_INPUT, _BAD_USAGE, _SIGNALLED = 1, 2, 128
