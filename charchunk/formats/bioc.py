@@ -48,6 +48,7 @@ class _Layout:
         self._offsets = [piece.offset for piece in pieces]
         self._starts: list[int] = []
         self._encoded = [piece.text.encode("utf-8", "replace") for piece in pieces if in_bytes]
+        self._sizes = [len(data) for data in self._encoded or [piece.text for piece in pieces]]
         parts = []
         size = stated_end = 0
         for index, piece in enumerate(pieces):
@@ -60,7 +61,7 @@ class _Layout:
             parts += [" " * gap, piece.text]
             self._starts.append(size + gap)
             size += gap + len(piece.text)
-            stated_end = piece.offset + len(self._encoded[index] if in_bytes else piece.text)
+            stated_end = piece.offset + self._sizes[index]
         self.text = "".join(parts)
 
     def spans(self, annotation: Annotation, home: int | None) -> list[Span]:
@@ -73,7 +74,9 @@ class _Layout:
     def _position(self, offset: int, home: int | None) -> int:
         if not self._pieces:
             return offset
-        index = max(bisect_right(self._offsets, offset) - 1, 0) if home is None else home
+        index = max(bisect_right(self._offsets, offset) - 1, 0)
+        if home is not None and 0 <= offset - self._offsets[home] <= self._sizes[home]:
+            index = home
         inside = offset - self._offsets[index]
         if self._in_bytes and inside > 0:
             before = self._encoded[index][:inside]

@@ -19,11 +19,12 @@ if TYPE_CHECKING:
 
 Element: TypeAlias = "_Element"
 
-_DOCTYPE = r"<!DOCTYPE[^>\[]*+(?:\[.*?\]\s*)?>"
+# Matching up to the end when one is never closed keeps the search linear.
+_DOCTYPE = r"<!DOCTYPE[^>\[]*+(?:\[.*?\]\s*>|>|.*)"
 _PROLOGUE = re.compile(rf"(?:\s|<\?.*?\?>|<!--.*?-->|{_DOCTYPE})*+<([\w:.-]+)", re.DOTALL)
-_DECLARATIONS = re.compile(rf"<\?xml\s[^>]*+>|{_DOCTYPE}|\ufeff", re.DOTALL)
+_DECLARATIONS = re.compile(rf"<\?xml\s[^<>]*+>|{_DOCTYPE}|\ufeff", re.DOTALL)
 _NAMESPACE = re.compile(r"""xmlns:([A-Za-z][\w.-]*)=("[^"<&]+"|'[^'<&]+')""")
-_ENTITY = re.compile(r"<!\[CDATA\[.*?\]\]>|&(\w+;)", re.DOTALL)
+_ENTITY = re.compile(r"<!\[CDATA\[.*?(?:\]\]>|\Z)|&(\w+;)", re.DOTALL)
 _LAYOUT = re.compile(r" ?[\n\t\r][ \n\t\r]*")
 # DTDs declare these, so documents need not.
 _USUAL_NAMESPACES = {

@@ -41,7 +41,7 @@ _COPYRIGHT_OPENING = re.compile(
 )
 _COPYRIGHT_WORDS = re.compile(
     r"©|\bCopyright\b|[Rr]ights reserved|\bPublish(?:ers|ing|ed by)\b|\bVerlag\b|\bThieme\b"
-    r"|Creative Commons|\bLicensee\b|\bCelsius\.$"
+    r"|Creative Commons|\bLicensee\b"
 )
 _SOURCE_LABEL = re.compile(r"(?:Publisher|Plain Language Summary):\s*")
 
@@ -92,9 +92,10 @@ def is_book_citation(text: str) -> bool:
 
 
 def is_copyright(text: str, *, after_abstract: bool) -> bool:
-    if after_abstract and len(text) < 300 and _COPYRIGHT_WORDS.search(text[:80]):
-        return not _SOURCE_LABEL.match(text)
-    return len(text) < (700 if after_abstract else 200) and bool(_COPYRIGHT_OPENING.match(text))
+    if _COPYRIGHT_OPENING.match(text):
+        return len(text) < (700 if after_abstract else 200)
+    mentioned = after_abstract and len(text) < 300 and bool(_COPYRIGHT_WORDS.search(text))
+    return mentioned and _capitalised(text) > 0.6
 
 
 def without_source_label(text: str) -> str:

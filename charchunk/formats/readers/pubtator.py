@@ -21,7 +21,8 @@ class _Record:
 
 
 def detect(source: Source) -> bool:
-    return any(_PASSAGE.match(line) for line in source.filled_head_lines[:3])
+    ids = [match[1] for line in source.filled_head_lines[:3] if (match := _PASSAGE.match(line))]
+    return any(" " not in own_id.strip() or ids.count(own_id) > 1 for own_id in ids)
 
 
 def read(source: Source) -> Iterator[Document]:

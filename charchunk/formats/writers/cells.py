@@ -169,9 +169,12 @@ def print_strings(
     for row in range(len(starts)):
         at = _put_all(out, cursors[row], prefix)
         start, end = starts[row], ends[row]
-        # Readers of TSV give a quote a meaning only at the start of a cell.
-        quoted, guarded = style == JSON or (start < end and codes[start] == _QUOTE), False
-        if style == CSV:
+        quoted, guarded = style == JSON, False
+        if style == TSV:
+            # A bare quote makes R and Polars run rows together.
+            for position in range(start, end):
+                quoted |= codes[np.uint64(position)] == _QUOTE
+        elif style == CSV:
             quoted, guarded = _csv_needs(codes, start, end)
         if quoted:
             at = _put(out, at, _QUOTE)

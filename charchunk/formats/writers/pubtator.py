@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from charchunk.formats.writers.common import one_line, probability_text
 from charchunk.text.document import Document
 
-_SENTENCE_GAP = re.compile(r"(?<=\w\w[.?!]|[\])][.?!]) (?=\S)")
+_SENTENCE_GAP = re.compile(r"(?<=\S[\w\])][.?!]) (?=\S)")
 
 
 def render(documents: Iterable[Document]) -> Iterator[str]:
