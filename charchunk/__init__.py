@@ -11,10 +11,11 @@ from charchunk.version import __version__
 
 if TYPE_CHECKING:
     from charchunk.chunker import Chunk, Chunker, load
-    from charchunk.evaluation.evaluating import evaluate
+    from charchunk.evaluation.evaluating import cross_validate, evaluate, evaluate_predictions
     from charchunk.evaluation.result import Evaluation
     from charchunk.formats import read
     from charchunk.ranking.results import Ranking
+    from charchunk.sequences import classify, log_likelihood, posteriors, sample
     from charchunk.text.document import Document, Mention
     from charchunk.training import calibrate, train
 
@@ -29,9 +30,15 @@ __all__ = [
     "Ranking",
     "__version__",
     "calibrate",
+    "classify",
+    "cross_validate",
     "evaluate",
+    "evaluate_predictions",
     "load",
+    "log_likelihood",
+    "posteriors",
     "read",
+    "sample",
     "train",
 ]
 
@@ -44,9 +51,15 @@ _HOMES = {
     "Mention": "text.document",
     "Ranking": "ranking.results",
     "calibrate": "training",
+    "classify": "sequences",
+    "cross_validate": "evaluation.evaluating",
     "evaluate": "evaluation.evaluating",
+    "evaluate_predictions": "evaluation.evaluating",
     "load": "chunker",
+    "log_likelihood": "sequences",
+    "posteriors": "sequences",
     "read": "formats",
+    "sample": "sequences",
     "train": "training",
 }
 

@@ -47,7 +47,7 @@ def figures(gold: Gold, output: Output, tally: Tally | None) -> Figures:
         "format_version": FORMAT_VERSION,
         "name": output.name,
         "documents": len(gold.documents),
-        "training_documents": output.trained_on,
+        "training_documents": None if output.trained_on is None else len(output.trained_on),
         "mentions": gold.mentions.size,
         **dict.fromkeys(_RANKED),
         "first_best": output.first_best,
@@ -61,7 +61,7 @@ def figures(gold: Gold, output: Output, tally: Tally | None) -> Figures:
         result |= _read_off(tally.curve()) | _scored(output, tally) | _promises(output, tally)
     result["overlap"] = {
         **first_best.overlapping(gold, output.best).scores(),
-        **_read_off(tally and tally.overlap_curve()),
+        **_read_off(tally.overlap_curve() if tally else None),
     }
     result["by_type"] = {}
     for kind, name in enumerate(gold.types):

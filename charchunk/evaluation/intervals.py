@@ -31,7 +31,9 @@ def intervals(
     count = int(units.max()) + 1
     if count < 2 or not resamples:
         return None
-    sources = [_FirstBest(gold, best, units), *([_Ranked(tally, units)] if tally else [])]
+    sources = [_FirstBest(gold, best, units).draws]
+    if tally is not None:
+        sources.append(_Ranked(tally, units).draws)
     has_mentions = np.bincount(units[gold.document_of(gold.mentions)], minlength=count) > 0
     drawn: defaultdict[tuple[str, ...], list[float | None]] = defaultdict(list)
     random = np.random.default_rng(0)
@@ -42,7 +44,7 @@ def intervals(
         # No figure is defined for a resample without a mention.
         weights = weights[weights[:, has_mentions].any(1)]
         for source in sources:
-            for path, value in source.draws(weights):
+            for path, value in source(weights):
                 drawn[path].append(value)
     result: Figures = {}
     for (*parents, key), values in drawn.items():

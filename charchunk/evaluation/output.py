@@ -7,6 +7,7 @@ from typing import NamedTuple
 from charchunk.evaluation.gold import Flags, Marks
 from charchunk.lattice.lattice import Floats
 from charchunk.ranking.calibration import Calibration
+from charchunk.text.strings import Indices
 
 
 class Rows(NamedTuple):
@@ -38,7 +39,8 @@ class Output:
     """`pieces` is empty if the system does not rank.
 
     `around` is the smallest run of whole tokens around each gold mention. `first_best` and
-    `candidates` say in words what `best` and the pieces' rows are.
+    `candidates` say in words what `best` and the pieces' rows are. `trained_on` numbers the
+    documents that the system saw in training.
     """
 
     name: str
@@ -50,4 +52,4 @@ class Output:
     has_probabilities: bool = True
     seen: Seen | None = None
     token_accuracy: float | None = None
-    trained_on: int | None = None
+    trained_on: Indices | None = None

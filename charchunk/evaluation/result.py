@@ -1,9 +1,12 @@
 """An evaluation as the library returns it."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from charchunk.errors import UsageError
 from charchunk.evaluation.curve import Curve
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 class Evaluation(dict[str, Any]):
@@ -24,3 +27,17 @@ class Evaluation(dict[str, Any]):
             "precision": curve.precision,
             "recall": curve.recall,
         }
+
+    def plot(self, *others: "Evaluation") -> "Figure":
+        """The precision-recall curve beside its high-recall tail, overlaid with the others'."""
+        from charchunk.evaluation.plots import curves_figure
+
+        every = (self, *others)
+        return curves_figure(every, [each._curve for each in every])
+
+    def report(self, *others: "Evaluation") -> str:
+        """A self-contained HTML page of curves, tables and errors."""
+        from charchunk.evaluation.report import report_page
+
+        every = (self, *others)
+        return report_page(every, [each._curve for each in every])

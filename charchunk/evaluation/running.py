@@ -36,7 +36,7 @@ class _Batch:
     seen: Seen
     piece: Piece | None
     tokens: Marks | None
-    trained_on: int
+    trained_on: Indices
 
 
 def run_models(
@@ -71,7 +71,7 @@ def run_models(
         _CANDIDATES,
         seen=seen,
         token_accuracy=_token_accuracy(batches, best, gold),
-        trained_on=sum(batch.trained_on for batch in batches),
+        trained_on=np.concatenate([batch.trained_on for batch in batches]),
     )
 
 
@@ -114,16 +114,16 @@ def _run(share: Share, gold: Gold, originals: Sequence[Document], owners: Indice
     every_token = Marks(starts, ends, np.zeros_like(starts))
     return _Batch(
         mentions,
-        tokens_around(own, starts, ends),
+        _tokens_around(own, starts, ends),
         best,
         Seen(saw_names(gold.texts(own)), saw_names(gold.texts(best))),
         piece,
         every_token if _all_labelled(every_token, documents, gold.bounds[numbers]) else None,
-        int(parts.provenance.saw_documents(documents).sum()),
+        numbers[parts.provenance.saw_documents(documents)],
     )
 
 
-def tokens_around(marks: Marks, starts: Indices, ends: Indices) -> Marks:
+def _tokens_around(marks: Marks, starts: Indices, ends: Indices) -> Marks:
     """The smallest run of these tokens around each span; the span itself if it touches none."""
     first, last = (
         np.searchsorted(ends, marks.start, "right"),
