@@ -8,6 +8,7 @@ import click
 
 from charchunk.cli.reading import Command
 from charchunk.formats import read
+from charchunk.models.family.word_classes import RARE_CLASSES
 from charchunk.models.methods import DEFAULT_METHOD, METHODS
 
 
@@ -28,6 +29,50 @@ _SETTINGS: dict[str, dict[str, Any]] = {
         "metavar": "N",
         "help": "How many characters they allow for.  [default: 256]",
     },
+    "analyses": {
+        "type": int,
+        "metavar": "N",
+        "help": "rescoring: how many of the HMM's analyses to rescore.  [default: 256]",
+    },
+    "rare_below": {
+        "type": int,
+        "metavar": "N",
+        "help": "Word models: a word seen fewer times stands for its class.  [default: 5]",
+    },
+    "rare_classes": {
+        "type": click.Choice(RARE_CLASSES),
+        "help": "Word models: the classes of rare words.  [default: one]",
+    },
+    "prefix_length": {"type": int, "metavar": "N", "help": "Letters in a prefix.  [default: 3]"},
+    "good_turing": {
+        "is_flag": True,
+        "default": None,
+        "help": "word-emission, word-hmm: smooth emissions by Good-Turing.",
+    },
+    "tag_order": {
+        "type": int,
+        "metavar": "N",
+        "help": "word-hmm: order of the tag n-grams, 2 to 7.  [default: 3]",
+    },
+    "katz": {"type": float, "metavar": "D", "help": "word-hmm: back off, with this discount."},
+    "unity": {
+        "is_flag": True,
+        "default": None,
+        "help": "interpolated: re-tag each word by its commonest class in the document.",
+    },
+    "unlabelled": {
+        "multiple": True,
+        "callback": _documents,
+        "metavar": "FILE",
+        "help": "hmm, tagger, word-hmm: also learn from this text, by EM. Repeat it for several.",
+    },
+    "iterations": {
+        "type": int,
+        "metavar": "N",
+        "help": "Rounds of EM.  [default: 3; baum-welch: 30]",
+    },
+    "states": {"type": int, "metavar": "N", "help": "baum-welch: hidden states.  [default: 10]"},
+    "seed": {"type": int, "metavar": "N", "help": "baum-welch: the random start.  [default: 0]"},
 }
 
 

@@ -6,7 +6,9 @@ P(token | tag) is a bounded character n-gram model, so a name that was never see
 how it is spelt, and no token is impossible under any tag.
 """
 
+from collections.abc import Iterable
 from dataclasses import asdict, dataclass
+from functools import partial
 from typing import Self
 
 import numpy as np
@@ -20,6 +22,7 @@ from charchunk.models.scheme import TagScheme
 from charchunk.models.stored import checked, ngram_arrays, ngram_counts, whole_number
 from charchunk.models.trainer import Trained, Trainer, cross_fit
 from charchunk.progress import Progress
+from charchunk.text.document import Document
 from charchunk.text.strings import Strings
 from charchunk.text.tokens import Tokens
 
@@ -75,9 +78,21 @@ class HmmTrainer(Trainer):
     ngram: int = 6
     theta: float | None = None
     alphabet: int | None = None
+    unlabelled: Iterable[str | Document] | None = None
+    iterations: int | None = None
 
     def train(self, corpus: Corpus, progress: Progress, jobs: int | None) -> Trained:
-        return cross_fit(self.fit, corpus, progress, jobs)
+        refuse_plain_tags(corpus)
+        if self.unlabelled is None and self.iterations is None:
+            return cross_fit(self.fit, corpus, progress, jobs)
+        from charchunk.models.family.chunker_em import chunker_estimator, chunker_expectation
+        from charchunk.models.family.em import check_em, self_train
+
+        check_em(self.unlabelled, self.iterations)
+        estimator, expect = partial(chunker_estimator, self), chunker_expectation
+        return self_train(
+            estimator, expect, self.unlabelled, self.iterations, corpus, progress, jobs
+        )
 
     def fit(self, corpus: Corpus) -> CharHmm:
         scheme = TagScheme(len(corpus.types), by_neighbour=True)
@@ -87,6 +102,17 @@ class HmmTrainer(Trainer):
         emissions = train_emissions(tokens.spellings, tokens.spelling, tags, scheme.size, settings)
         moves = count_moves(tags, tokens.sentence_bounds, scheme.size)
         return CharHmm(corpus.types, moves, emissions, corpus.longest)
+
+
+def refuse_plain_tags(corpus: Corpus) -> None:
+    """A chunker has several tags for each type, which parts of speech would make thousands."""
+    if len(corpus.types) > 1 and all(
+        len(document.mentions) == sum(map(len, document.sentences)) for document in corpus.documents
+    ):
+        raise ValueError(
+            "every token has a label of its own, as with parts of speech, so there are no chunks "
+            "to learn; use --method tagger"
+        )
 
 
 def ngram_settings(
@@ -103,11 +129,14 @@ def train_emissions(
     """One character model a tag, from tokens given as their `spelling` numbers and `tags`."""
     pairs, counts = np.unique(spelling * tag_count + tags, return_counts=True)
     strings = spellings.take(pairs // tag_count)
-    return CharModels.train(strings, pairs % tag_count, counts * 1.0, tag_count, settings)
+    return CharModels.train(
+        strings, pairs % tag_count, counts.astype(np.float64), tag_count, settings
+    )
 
 
 def count_moves(tags: Indices, sentence_bounds: Indices, tag_count: int) -> Floats:
     """(tags + 1, tags + 1): how often each tag follows each, the last being the sentence's edge."""
     path = np.insert(tags, sentence_bounds, tag_count)
     size = tag_count + 1
-    return np.bincount(path[:-1] * size + path[1:], minlength=size**2).reshape(size, size) * 1.0
+    moves = np.bincount(path[:-1] * size + path[1:], minlength=size**2)
+    return moves.reshape(size, size).astype(np.float64)

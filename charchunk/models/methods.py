@@ -16,6 +16,16 @@ class _Method(NamedTuple):
 
 METHODS = {
     "hmm": _Method("hmm:HmmTrainer", "hmm:CharHmm"),
+    "rescoring": _Method("family.rescoring:RescoringTrainer", "family.rescoring:Rescorer"),
+    "tagger": _Method("family.tagger:TaggerTrainer", "family.tagger:CharTagger"),
+    "word-emission": _Method(
+        "family.word_models:WordEmissionTrainer", "family.word_models:WordEmissionTagger"
+    ),
+    "word-hmm": _Method("family.word_models:WordHmmTrainer", "family.word_models:WordHmm"),
+    "interpolated": _Method(
+        "family.interpolated:InterpolatedTrainer", "family.interpolated:InterpolatedHmm"
+    ),
+    "baum-welch": _Method("family.baum_welch:BaumWelchTrainer", "family.baum_welch:InducedHmm"),
 }
 DEFAULT_METHOD = "hmm"
 

@@ -1,0 +1,1 @@
+"""The HMM's relatives: the rescorer, models with one tag a token, and EM."""
