@@ -20,6 +20,8 @@ COMMANDS = {
     "train": "Train and calibrate a model on labelled text.",
     "calibrate": "Refit a model's recall cut-offs on your labelled sample.",
     "evaluate": "Score models on labelled text: curves, tables and errors.",
+    "review": "Review the ranked list on a local page.",
+    "export": "Write out a review's decisions.",
     "convert": "Show what was read, in another format.",
     "batch": "Search a large collection into a folder, resumably.",
     "merge": "Make one ranked list from such a folder.",

@@ -1,0 +1,1 @@
+"""The review page: a database of candidates and decisions, a local server, and exports."""
