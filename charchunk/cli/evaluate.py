@@ -26,7 +26,7 @@ from charchunk.evaluation.evaluating import (
 )
 from charchunk.evaluation.intervals import RESAMPLES
 from charchunk.evaluation.result import Evaluation
-from charchunk.evaluation.tables import error_tables, tables
+from charchunk.evaluation.tables import error_tables, notes, tables
 from charchunk.formats import Reading
 from charchunk.model_file import DEFAULT_MODEL
 
@@ -149,9 +149,8 @@ def _short_names(paths: Sequence[str]) -> dict[str, str]:
 
 
 def _tell_notes(results: Sequence[Evaluation]) -> None:
-    for result in results:
-        for line in result["notes"]:
-            note(f"{result['name']}: {line}")
+    for line in notes(results):
+        note(line)
     if len({result["mentions"] for result in results}) > 1:
         warn("these are scored on different types of mention; --types makes them comparable")
 

@@ -127,7 +127,7 @@ def cross_validate(
     originals = labelled(documents)
     labels = Labels.choose(originals, types)
     kept, notes = labels.apply(originals)
-    gold, name = Gold(kept, labels.types), name or f"{method}, {folds} folds"
+    gold, name = Gold(kept, labels.types), name or f"{folds}-fold {method}"
     shares = trained_shares(kept, folds, progress, method=method, jobs=jobs, **settings)
     return effort.score(gold, run_models(name, shares, gold, originals, jobs, progress), notes)
 

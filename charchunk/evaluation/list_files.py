@@ -12,7 +12,7 @@ from charchunk.errors import InputError
 from charchunk.formats.columns import PREAMBLE_ROWS, filled
 from charchunk.formats.decoding import ZIP_MAGIC
 from charchunk.formats.labels import NUMBER
-from charchunk.formats.readers import jsonl, xlsx
+from charchunk.formats.readers import bioc_json, jsonl, xlsx
 from charchunk.formats.separated import _Rows
 from charchunk.formats.source import Source
 
@@ -56,6 +56,8 @@ def read_list(source: Source) -> Iterator[Listed] | None:
     head = source.filled_head_lines[:PREAMBLE_ROWS]
     if head and _BC2GM.fullmatch(head[0].strip()):
         return _bc2gm(source)
+    if bioc_json.detect(source):
+        return None
     if jsonl.detect(source):
         records = jsonl._records(source)
         first = next(records, None)
@@ -159,7 +161,8 @@ def _number(cell: str, name: str) -> float | None:
 def _bc2gm(source: Source) -> Iterator[Listed]:
     for number, line in source.lines():
         if row := _BC2GM.fullmatch(line.strip()):
-            yield Listed(f"line {number}", row[1], int(row[2]), int(row[3]) + 1, skips_space=True)
+            start, end = int(row[2]), int(row[3]) + 1
+            yield Listed(f"line {number}", row[1], start, end, "Gene", skips_space=True)
         elif line.strip():
             raise InputError(source.name, "expected ID|start end|text", f"line {number}")
 

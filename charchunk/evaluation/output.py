@@ -18,7 +18,7 @@ class Rows(NamedTuple):
 
 
 class Piece(NamedTuple):
-    """The candidates of some whole documents.
+    """Some of the candidates.
 
     A model has dozens of candidates for each token, so they are made when asked for and not kept.
     """

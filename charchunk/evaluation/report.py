@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from charchunk.evaluation.curve import Curve
 from charchunk.evaluation.figures import Figures
 from charchunk.evaluation.plots import curves_figure, reliability_figure, render
-from charchunk.evaluation.tables import Cell, Marked, Table, error_tables, tables
+from charchunk.evaluation.tables import Cell, Marked, Table, error_tables, notes, tables
 from charchunk.version import __version__
 
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
@@ -66,8 +66,8 @@ def _sections(results: Sequence[Figures], curves: Sequence[Curve | None]) -> Ite
     for result in results:
         if warning := result["training_warning"]:
             yield f"<p><strong>Warning:</strong> {escape(warning)}.</p>\n"
-        for note in result["notes"]:
-            yield f"<p>{escape(result['name'])}: {escape(note)}</p>\n"
+    for note in notes(results):
+        yield f"<p><strong>Note:</strong> {escape(note)}</p>\n"
     if any(curves):
         yield _picture("Precision and recall", curves_figure(results, curves), _CURVES)
     yield from map(_table, tables(results))

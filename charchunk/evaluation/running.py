@@ -1,21 +1,26 @@
 """Running models over a corpus."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from charchunk.evaluation.gold import Flags, Gold, Marks, Targets
 from charchunk.evaluation.output import Output, Piece, Rows, Seen
-from charchunk.lattice.chunks import Spans
+from charchunk.lattice.chunks import Spans, chunks_above
+from charchunk.lattice.lattice import Floats
 from charchunk.model_file import Parts
+from charchunk.models.model import ChainScores, SpanScores
 from charchunk.parallel import ordered_map
 from charchunk.progress import Progress
 from charchunk.text.batch import BATCH_CHARACTERS
 from charchunk.text.document import Document
 from charchunk.text.strings import Indices
 
+_MOST_ROWS = 1 << 19
+_Candidates = Callable[[], tuple[Spans, Floats]]
 _CANDIDATES = "every span to which the model gives a probability above zero"
 
 
@@ -34,7 +39,7 @@ class _Batch:
     around: Marks
     best: Marks
     seen: Seen
-    piece: Piece | None
+    pieces: list[Piece]
     tokens: Marks | None
     trained_on: Indices
 
@@ -51,11 +56,11 @@ def run_models(
     batches: list[_Batch] = []
     owners = gold.document_of(gold.mentions)
     for share in shares:
-        smaller = list(_split(share, gold))
-        work = ordered_map(lambda batch: _run(batch, gold, originals, owners), smaller, jobs)
+        groups = list(_split(share, gold))
+        work = ordered_map(lambda batch: _run(batch, gold, originals, owners), groups, jobs)
         for done, batch in enumerate(work, 1):
             batches.append(batch)
-            progress("Tagging", done, len(smaller))
+            progress("Tagging", done, len(groups))
     order = np.argsort(np.concatenate([batch.mentions for batch in batches]))
     best = Marks.join(batch.best for batch in batches)
     seen = Seen(
@@ -67,7 +72,7 @@ def run_models(
         best,
         "each sentence's best analysis",
         Marks.join(batch.around for batch in batches).take(order),
-        [batch.piece for batch in batches if batch.piece is not None],
+        [piece for batch in batches for piece in batch.pieces],
         _CANDIDATES,
         seen=seen,
         token_accuracy=_token_accuracy(batches, best, gold),
@@ -76,12 +81,24 @@ def run_models(
 
 
 def _split(share: Share, gold: Gold) -> Iterator[Share]:
-    """Smaller batches than a listing's, since every span of every type will be listed."""
-    model = share.parts.model
-    size = BATCH_CHARACTERS // (2 * len(model.types) if model.has_span_scores else 1)
     lengths = np.diff(gold.bounds)[share.documents]
-    breaks = np.flatnonzero(np.diff((np.cumsum(lengths) - lengths) // max(size, 1))) + 1
+    breaks = np.flatnonzero(np.diff((np.cumsum(lengths) - lengths) // BATCH_CHARACTERS)) + 1
     return (Share(share.parts, numbers) for numbers in np.split(share.documents, breaks))
+
+
+def _windows(scores: SpanScores) -> list[_Candidates]:
+    """Every candidate once. A lattice's come a bounded number at a time, however long the text."""
+    if not isinstance(scores, ChainScores):
+        return [lambda: scores.above(0.0)]
+    chain, longest = scores.chain, scores.longest
+    size = max(_MOST_ROWS // (longest * chain.shape[1]), 1)
+
+    def beginning_in(opening: int) -> tuple[Spans, Floats]:
+        spans, probabilities = chunks_above(chain[opening : opening + size + longest], longest, 0.0)
+        first, last, kind = (column[: np.searchsorted(spans.first, size)] for column in spans)
+        return Spans(first + opening, last + opening, kind), probabilities[: len(first)]
+
+    return [partial(beginning_in, opening) for opening in range(0, max(len(chain), 1), size)]
 
 
 def _run(share: Share, gold: Gold, originals: Sequence[Document], owners: Indices) -> _Batch:
@@ -98,16 +115,12 @@ def _run(share: Share, gold: Gold, originals: Sequence[Document], owners: Indice
         is_wanted = marks.type >= 0
         return marks if is_wanted.all() else marks.take(is_wanted), is_wanted
 
-    piece = None
-    if model.has_span_scores:
-        scores = model.span_scores(tokens)
+    def rows(candidates: _Candidates) -> Rows:
+        spans, probabilities = candidates()
+        marks, is_wanted = placed(spans)
+        return Rows(marks, probabilities[is_wanted])
 
-        def rows() -> Rows:
-            spans, probabilities = scores.above(0.0)
-            marks, is_wanted = placed(spans)
-            return Rows(marks, probabilities[is_wanted])
-
-        piece = Piece(rows, parts.calibration)
+    windows = _windows(model.span_scores(tokens)) if model.has_span_scores else []
     mentions = np.flatnonzero(np.isin(owners, numbers))
     own, best = gold.mentions.take(mentions), placed(model.best_spans(tokens))[0]
     saw_names = parts.provenance.saw_names
@@ -117,7 +130,7 @@ def _run(share: Share, gold: Gold, originals: Sequence[Document], owners: Indice
         _tokens_around(own, starts, ends),
         best,
         Seen(saw_names(gold.texts(own)), saw_names(gold.texts(best))),
-        piece,
+        [Piece(partial(rows, window), parts.calibration) for window in windows],
         every_token if _all_labelled(every_token, documents, gold.bounds[numbers]) else None,
         numbers[parts.provenance.saw_documents(documents)],
     )

@@ -49,6 +49,13 @@ def tables(results: Sequence[Figures]) -> list[Table]:
     return [table for table in every if table.rows]
 
 
+def notes(results: Sequence[Figures]) -> Iterator[str]:
+    """Each note once, behind the names of the systems that it is about unless it is about all."""
+    for note in dict.fromkeys(note for result in results for note in result["notes"]):
+        names = [result["name"] for result in results if note in result["notes"]]
+        yield note if len(names) == len(results) else f"{', '.join(names)}: {note}"
+
+
 def _share(value: float | None, missing: str = _NONE) -> str:
     """Three decimals, or three significant digits for a small share."""
     if value is None:

@@ -2,7 +2,7 @@
 
 Recall changes only at the scores of true mentions. A first pass over the candidates finds those
 scores, and a second counts the rows between one and the next. So every figure is exact however
-far down the list goes, and only a few batches' candidates exist at any time.
+far down the list goes, and only a few pieces' candidates exist at any time.
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -109,7 +109,8 @@ def tally(gold: Gold, output: Output, errors: int, jobs: int | None, progress: P
     promised = np.full((gold.mentions.size, len(ASKED_RECALLS)), np.inf)
     scored = each("Scoring mentions", lambda piece: _score(gold, output.around, piece.rows()))
     for (touched, own), piece in zip(scored, output.pieces, strict=True):
-        table[:, touched], promised[touched] = own, promised_cutoffs(piece.calibration)
+        table[:, touched] = np.maximum(table[:, touched], own)
+        promised[touched] = promised_cutoffs(piece.calibration)
     scores = MentionScores(*table)
     cutoffs = np.unique(table[table > UNLISTED])[::-1].copy()
 
@@ -139,11 +140,11 @@ def _score(gold: Gold, around: Marks, rows: Rows) -> tuple[Indices, Floats]:
     is_around = (rows.marks.start[row] == around.start[mention]) & (
         rows.marks.end[row] == around.end[mention]
     )
-    table = np.full((3, gold.mentions.size), UNLISTED)
+    touched, place = np.unique(mention, return_inverse=True)
+    table = np.full((3, len(touched)), UNLISTED)
     for best, matches in zip(table, (is_exact, is_exact | is_around, slice(None)), strict=True):
-        np.maximum.at(best, mention[matches], rows.scores[row[matches]])
-    touched = np.flatnonzero(table[-1] > UNLISTED)
-    return touched, table[:, touched]
+        np.maximum.at(best, place[matches], rows.scores[row[matches]])
+    return touched, table
 
 
 def _levels(cutoffs: Floats, scores: Floats) -> Indices:
