@@ -137,8 +137,8 @@ def _example(database: Database, candidate: int) -> dict[str, Any]:
         candidate,
     ).fetchone()
     return {
-        "before": text[max(start - _CONTEXT, 0) : start],
+        "before": text[:start] if start <= _CONTEXT else f"…{text[start - _CONTEXT : start]}",
         "text": text[start:end],
-        "after": text[end : end + _CONTEXT],
+        "after": text[end : end + 2 * _CONTEXT],
         "probability": probability,
     }

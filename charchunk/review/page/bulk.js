@@ -13,9 +13,8 @@ let latest = null;
 let previewed = null;
 
 export function openForName(status = "accepted") {
-  const source = state.order === "name" ? state.view.row : state.chosen;
-  if (!source) return;
-  name = { text: source.text, type: source.type };
+  if (!state.chosen) return;
+  name = { text: state.chosen.text, type: state.chosen.type };
   return open(`Every occurrence of “${name.text}”`, status);
 }
 
@@ -35,7 +34,8 @@ async function open(title, status) {
   byId("bulk-boundaries").hidden = true;
   fields.status.value = status;
   fields.within.checked = true;
-  fields.boundaries.checked = false;
+  // Having picked another boundary here, the curator will expect this site to be among them.
+  fields.boundaries.checked = state.chosen?.id !== state.view.detail?.site?.leader;
   fields.note.value = "";
   await preview();
   dialog.showModal();

@@ -33,7 +33,7 @@ function perform(command) {
 function isForControl({ target, key }) {
   if (target.closest("dialog, input, textarea")) return true;
   if (target.matches("select")) return key.length > 1 && key !== "Escape";
-  if (target === byId("abstract") && target.matches(":focus-visible")) {
+  if (target === byId("abstract") && target.scrollHeight > target.clientHeight) {
     return /^(Arrow(Up|Down)|Page)/.test(key);
   }
   return key === "Enter" && target.matches("button, a");

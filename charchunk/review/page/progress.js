@@ -74,12 +74,12 @@ function paintEstimate(estimate) {
   const isKnown = estimate && estimate.recall !== null;
   byId("estimate").replaceChildren(
     term("Recall so far", isKnown ? `about ${percent(estimate.recall)}` : "–"),
-    term("Mentions still to find", isKnown ? roughly(estimate.remaining) : "–"),
+    term("Still to find", isKnown ? roughly(estimate.remaining) : "–"),
   );
   byId("basis").title = estimate ? `Calibrated on ${estimate.source}` : "";
   byId("basis").textContent = estimate
-    ? `${isKnown ? "Estimated" : "Appears after a few acceptances. It is estimated"} from the ` +
-      "model's calibration, and holds only for similar text. The whole list should reach " +
+    ? `${isKnown ? "An estimate" : "After a few acceptances, an estimate"} from the ` +
+      "model's calibration, which holds only for similar text. The whole list should reach " +
       `${percent(estimate.reach)}.`
     : "This model is not calibrated, so there is no estimate.";
 }

@@ -6,6 +6,8 @@ import { act, onChange, save, show, state } from "./session.js";
 
 const WORDS = { unseen: "Unseen", accepted: "Accepted", rejected: "Rejected", unsure: "Unsure" };
 const NUMBERED_BOUNDARIES = 9;
+// At a high recall nearly every word is a candidate, and underlining them all says nothing.
+const LEAST_UNDERLINED = 0.01;
 const note = byId("note");
 export const textBoxes = [byId("sentence"), byId("abstract")];
 let shownDocument = null;
@@ -42,7 +44,9 @@ function paintChoice() {
   const slice = slicer(detail);
   const own = site ? ownSpans(site) : [];
   const others = detail.others
-    .filter((other) => other.status !== "rejected")
+    .filter(({ status, probability }) =>
+      status === "unseen" ? probability >= LEAST_UNDERLINED : status !== "rejected",
+    )
     .map((other) => ({ ...other, className: `other ${other.status}` }));
   const [sentence, abstract] = textBoxes;
   const end = offset + Array.from(detail.text).length;
