@@ -22,7 +22,7 @@ _SETTINGS: dict[str, dict[str, Any]] = {
     "theta": {
         "type": float,
         "metavar": "X",
-        "help": "Their Witten-Bell smoothing.  [default: the order]",
+        "help": "Their Witten-Bell smoothing.  [default: the order; rescoring: 3 times that]",
     },
     "alphabet": {
         "type": int,

@@ -3,7 +3,7 @@
 import numpy as np
 
 from charchunk.lattice.lattice import Floats, Indices, potentials_from_logs
-from charchunk.lm.witten_bell import CharModels, NgramSettings
+from charchunk.lm.witten_bell import CharModels
 from charchunk.models.cache import SpellingCache
 from charchunk.models.family.drawing import draw_string
 from charchunk.models.family.word_counts import WordCounts, summed
@@ -22,7 +22,7 @@ def estimate_char_models(
 ) -> CharModels:
     vocabulary = Vocabulary()
     counts = summed(vocabulary.add(seen.words), seen.counts, vocabulary.size)
-    settings: NgramSettings = ngram_settings(vocabulary.strings, ngram, theta, alphabet)
+    settings = ngram_settings(vocabulary.strings, ngram, theta, alphabet)
     words, tags = np.nonzero(counts >= LEAST_COUNT)
     strings = vocabulary.strings.take(words)
     return CharModels.train(strings, tags, counts[words, tags], counts.shape[1], settings)

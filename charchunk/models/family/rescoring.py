@@ -31,6 +31,8 @@ from charchunk.text.tokens import Tokens
 MOST_ANALYSES = 10_000
 _TAGS_AT_ONCE = 1 << 19
 _FOLDS = 5
+# Whole segments seldom recur, so their models do best with more smoothing than those of tokens.
+_THETA_PER_ORDER = 3
 
 
 class _Rescored(NamedTuple):
@@ -142,7 +144,7 @@ class RescoringTrainer(Trainer):
     """`ngram` and `theta` are for the segments' models. The HMM keeps its defaults."""
 
     analyses: int = 256
-    ngram: int = 10
+    ngram: int = 7
     theta: float | None = None
     alphabet: int | None = None
 
@@ -154,6 +156,7 @@ class RescoringTrainer(Trainer):
         return cross_fit(self.fit, corpus, progress, jobs, _FOLDS)
 
     def fit(self, corpus: Corpus) -> Rescorer:
-        settings = ngram_settings(corpus.tokens.spellings, self.ngram, self.theta, self.alphabet)
+        theta = _THETA_PER_ORDER * self.ngram if self.theta is None else self.theta
+        settings = ngram_settings(corpus.tokens.spellings, self.ngram, theta, self.alphabet)
         proposer = HmmTrainer(alphabet=self.alphabet).fit(corpus)
         return Rescorer(proposer, SegmentModels.train(corpus, settings), self.analyses)

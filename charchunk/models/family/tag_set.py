@@ -8,8 +8,7 @@ import numpy as np
 from charchunk.lattice.chunks import Spans
 from charchunk.lattice.lattice import Indices
 from charchunk.models.corpus import Corpus
-from charchunk.models.family.settings import check_choice
-from charchunk.models.stored import whole_number
+from charchunk.models.family.settings import check_choice, check_whole
 
 OUTSIDE = "O"
 MOST_TAGS = 1000
@@ -71,5 +70,5 @@ class TagSet:
     @classmethod
     def restore(cls, types: tuple[str, ...], settings: dict[str, Any]) -> Self:
         check_choice("plain_tags", settings["plain_tags"], (True, False))
-        longest = whole_number(settings, "longest", 1, 1 << 30)
-        return cls(types, bool(settings["plain_tags"]), longest)
+        check_whole("longest", settings["longest"], 1, 1 << 30)
+        return cls(types, bool(settings["plain_tags"]), settings["longest"])

@@ -45,7 +45,7 @@ class CharTagger(TagHmm):
 
 @dataclass(frozen=True)
 class TaggerTrainer(OwnTokensTrainer):
-    ngram: int = 8
+    ngram: int = 6
     theta: float | None = None
     alphabet: int | None = None
     unlabelled: Unlabelled | None = None

@@ -55,12 +55,15 @@ class WordClasses:
             return list(snowballstemmer.stemmer("porter").stemWords(map(str.lower, words)))
         return list(map(self._bikel_class, words, is_first))
 
+    def is_long(self, word: str) -> bool:
+        return len(word) > _LONGEST_SHORT_WORD
+
     def _bikel_class(self, word: str, is_first: bool) -> str:
         if shape := _BIKEL_SHAPES.fullmatch(word):
             return str(shape.lastgroup)
         if is_first:
             return "firstWord"
-        if self.rare_classes == "bikel-long" and len(word) > _LONGEST_SHORT_WORD:
+        if self.rare_classes == "bikel-long" and self.is_long(word):
             return "longWord"
         if word[:1].isupper():
             return "capitalizedWord"
