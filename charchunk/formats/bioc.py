@@ -48,7 +48,7 @@ class _Layout:
         self._offsets = [piece.offset for piece in pieces]
         self._starts: list[int] = []
         self._encoded = [piece.text.encode("utf-8", "replace") for piece in pieces if in_bytes]
-        self._sizes = [len(data) for data in self._encoded or [piece.text for piece in pieces]]
+        self._sizes = list(map(len, self._encoded)) or [len(piece.text) for piece in pieces]
         parts = []
         size = stated_end = 0
         for index, piece in enumerate(pieces):

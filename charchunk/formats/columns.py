@@ -61,6 +61,11 @@ class Columns:
         body = body or positions(["summary"])
         return cls(pmid, ids, title, body) if title or body else None
 
+    @property
+    def kinds(self) -> int:
+        """How many of identifier, title and body there are."""
+        return bool(self.pmid + self.ids) + bool(self.title) + bool(self.body)
+
     def identifier(self, cells: Sequence[str]) -> tuple[str, bool]:
         """The row's own id, or "", and whether it is a PMID."""
         for at in self.pmid + self.ids:
@@ -97,13 +102,7 @@ def find_header(rows: Sequence[Row], options: Options) -> tuple[int, Columns] | 
         for index, (_, cells) in enumerate(rows)
         if (columns := Columns.find(cells, options))
     ]
-    return max(
-        found,
-        key=lambda pair: (
-            bool(pair[1].title) + bool(pair[1].body) + bool(pair[1].pmid + pair[1].ids)
-        ),
-        default=None,
-    )
+    return max(found, key=lambda pair: pair[1].kinds, default=None)
 
 
 def filled(rows: Iterable[Row]) -> Iterator[Row]:

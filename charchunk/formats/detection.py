@@ -67,6 +67,8 @@ def _unsupported_markup(source: Source) -> str | None:
         return "a web page, not an export (in PubMed, use Save)"
     if start.startswith(("<?xml", "<!doctype")) or re.match(r"<\w[^<>]*>\s*<\w", start):
         return "XML, but not PubMed XML, JATS or BioC"
+    if any(re.match(r'\s*(\[\s*)?\{\s*("[^"]*"\s*:|$)', x) for x in source.filled_head_lines[1:3]):
+        return "JSON with something else above it (remove that)"
     if re.search(r"^@(article|book|inproceedings|misc)\s*\{", start, re.MULTILINE):
         return "BibTeX (export RIS instead)"
     return None

@@ -111,14 +111,24 @@ def detect(source: Source, separators: str, suffixes: tuple[str, ...]) -> bool:
         widths = {len(cells) for _, cells in head}
         regular = len(widths) == 1 and widths != {1}
         return regular and (asked or (named and separator != "\t" and len(head) > 1))
-    names, below = head[header[0]][1], head[header[0] + 1 :]
-    if len(names) == 1:
+    if len(head[header[0]][1]) == 1:
         return (named or asked) and not any(_header_width(source, other) > 1 for other in "\t,;|")
-    # A line of prose may have "title" or "text" between two commas.
-    worded = any(len(name.split()) > 12 for name in names) or names[-1].rstrip().endswith(".")
-    even = 2 * sum(len(cells) == len(names) for _, cells in below) >= len(below)
-    spaced = separator != "\t" and all(name.startswith(" ") for name in names[1:])
-    return named or asked or (not worded and (even or (header[0] == 0 and not spaced)))
+    return asked or _is_header([cells for _, cells in head], *header, named)
+
+
+def _is_header(rows: list[list[str]], index: int, found: columns.Columns, named: bool) -> bool:
+    """Prose may have "title" or "text" between two commas, or after an identifier and a tab."""
+    names, above, below = rows[index], rows[:index], rows[index + 1 :]
+    if found.kinds == 1 and above and all(len(row) == len(names) and all(row) for row in above):
+        return False
+    if named:
+        return True
+    if any(len(name.split()) > 12 for name in names) or names[-1].rstrip().endswith("."):
+        return False
+    even = 2 * sum(len(row) == len(names) for row in below) > len(below)
+    if all(name.startswith(" ") for name in names[1:]):
+        return even and found.kinds > 1
+    return even or not above or (not below and found.kinds > 1)
 
 
 def read(source: Source, separators: str) -> Iterator[Document]:

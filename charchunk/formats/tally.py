@@ -1,36 +1,41 @@
 """What one pass over the files has met, for the closing summary."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from dataclasses import dataclass, field
+from functools import partial
 
 from charchunk.errors import InputError, counted
+
+_PAGE_BYTES = 1024
 
 
 class IdSet:
     """Identifiers seen so far. PMIDs take a bit each, so that all of PubMed fits in 5 MB."""
 
     def __init__(self) -> None:
-        self._bits = bytearray()
+        self._pages: dict[int, bytearray] = defaultdict(partial(bytearray, _PAGE_BYTES))
         self._others: set[str] = set()
 
     def __contains__(self, identifier: str) -> bool:
         if not is_pmid(identifier):
             return identifier in self._others
-        byte, bit = divmod(int(identifier), 8)
-        return byte < len(self._bits) and bool(self._bits[byte] >> bit & 1)
+        page, byte, bit = self._place(identifier)
+        return bool(page[byte] & bit)
 
     def add(self, identifier: str) -> bool:
         """Whether it is new."""
         if not is_pmid(identifier):
-            size = len(self._others)
+            new = identifier not in self._others
             self._others.add(identifier)
-            return len(self._others) > size
-        byte, bit = divmod(int(identifier), 8)
-        if byte >= len(self._bits):
-            self._bits.extend(bytes(byte + 1 - len(self._bits)))
-        before = self._bits[byte]
-        self._bits[byte] |= 1 << bit
-        return self._bits[byte] != before
+            return new
+        page, byte, bit = self._place(identifier)
+        new = not page[byte] & bit
+        page[byte] |= bit
+        return new
+
+    def _place(self, pmid: str) -> tuple[bytearray, int, int]:
+        page, bit = divmod(int(pmid), 8 * _PAGE_BYTES)
+        return self._pages[page], bit >> 3, 1 << (bit & 7)
 
 
 def is_pmid(text: str) -> bool:

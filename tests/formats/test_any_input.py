@@ -119,6 +119,9 @@ def test_offsets_and_text_stay_as_read(tmp_path):
             None,
         ),
         ("We searched title, abstract, and keywords for p53.\nIt was rare, and late.\n", None),
+        ("a\tOn p53.\nb\tAbstract\nc\tOn Abl.\n", ["On p53.", "Abstract", "On Abl."]),
+        ('a\t"On ""p53""."\nb\t"Abl."\n', ['On "p53".', '"Abl."']),
+        ("We weighed them.\nHead, body, tail\n", None),
         ("Abstract\nWe studied p53.\n", None),
         ("[A title in brackets].\n<p53> rose.\n", None),
         ("We gave vitamin B\nIt was type I\n", None),
@@ -177,12 +180,13 @@ def test_what_is_not_text_is_named(tmp_path, content, cause, format):
 
 
 @pytest.mark.parametrize(
-    "content", ["<!DOCTYPE html><p>p53", "<xml><records/></xml>", "@article{a,"]
+    "content",
+    ["<!DOCTYPE html><p>p53", "<xml><records/></xml>", "@article{a,", '// note\n{"text": "a"}'],
 )
 def test_unknown_markup_is_read_only_on_request(tmp_path, content):
     with pytest.raises(InputError, match="--input-format text"):
         texts(tmp_path, content)
-    assert texts(tmp_path, content, format="text") == [content]
+    assert texts(tmp_path, content, format="lines") == content.splitlines()
 
 
 def test_skip_bad_reports_a_whole_file(tmp_path):

@@ -104,6 +104,10 @@ def test_books_retractions_and_a_lone_record(tmp_path):
     assert texts(tmp_path, plain.removeprefix("1. ")) == ["A title. Prose."]
 
 
+def test_a_first_record_with_thousands_of_authors(tmp_path):
+    assert texts(tmp_path, record("Abl A(1), Myc B(1),\n" * 8000, "Prose.")) == ["A title. Prose."]
+
+
 def test_a_record_without_identifiers(tmp_path):
     with pytest.warns(CharchunkWarning, match="no PMID"):
         found = texts(tmp_path, record(ending="One.") + "\n" + record("Two."))

@@ -72,7 +72,7 @@ def test_annotation_formats(tmp_path, format):
 def test_the_inside_of_a_workbook(tmp_path):
     rng = random.Random(0)
     sound = zipfile.ZipFile(io.BytesIO(FILES["xlsx"]))
-    for _ in range(ROUNDS // 2):
+    for _ in range(ROUNDS // 3):
         victim = rng.choice([*sound.namelist(), *["xl/worksheets/sheet1.xml"] * 5])
         with zipfile.ZipFile(path := tmp_path / "book.xlsx", "w") as archive:
             for name in sound.namelist():

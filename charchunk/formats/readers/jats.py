@@ -68,7 +68,7 @@ def _name(element: Element) -> str:
 
 
 def _text(element: Element) -> str:
-    pieces: list[str] = []
+    pieces = ["\n"]
     _collect(element, pieces)
     return without_layout("".join(pieces))
 
@@ -79,17 +79,23 @@ def _collect(element: Element, pieces: list[str]) -> None:
         # PMC wraps each formula in a LaTeX preamble, and often gives it in MathML as well.
         if not any(True for _ in element.getparent().iterchildren("{*}math")):
             formula = (element.text or "").rpartition(r"\begin{document}")[2]
-            pieces.append(formula.partition(r"\end{document}")[0].strip("$ \n"))
+            _add(pieces, formula.partition(r"\end{document}")[0].strip("$ \n"))
         return
     inline = name in _INLINE or str(element.tag).startswith(_MATHML)
     # A citation number would otherwise join the name before it: p53<xref>12</xref>.
     if name == "xref" and element.get("ref-type") == "bibr":
-        inline = not next(filter(None, reversed(pieces)), " ")[-1].isalnum()
+        inline = not pieces[-1][-1].isalnum()
     edge = "" if inline else "\n"
-    pieces.append(edge)
+    _add(pieces, edge)
     if name not in _LEFT_OUT:
-        pieces.append(element.text or "")
+        _add(pieces, element.text)
         for child in element:
             _collect(child, pieces)
-            pieces.append(child.tail or "")
-    pieces.append(edge)
+            _add(pieces, child.tail)
+    _add(pieces, edge)
+
+
+def _add(pieces: list[str], text: str | None) -> None:
+    """No piece is empty, so the last character so far is always at hand."""
+    if text:
+        pieces.append(text)

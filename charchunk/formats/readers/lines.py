@@ -7,6 +7,7 @@ from charchunk.formats.source import Source
 from charchunk.text.document import Document
 
 _IDENTIFIER = re.compile(r" *(\S{1,200}) *\t")
+_QUOTED = re.compile(r'"(?:[^"]++|"")*+"')
 
 
 def has_identifiers(source: Source) -> bool:
@@ -22,6 +23,10 @@ def read(source: Source) -> Iterator[Document]:
     identified = has_identifiers(source)
     for _, line in source.lines():
         if identified and (match := _IDENTIFIER.match(line)):
-            yield Document(source.identify(match[1]), line[match.end() :].rstrip())
+            own_id, text = match[1].strip('"'), line[match.end() :].rstrip()
+            # A spreadsheet quotes a cell that holds quotes, and some programs quote every cell.
+            if ('""' in text or own_id != match[1]) and _QUOTED.fullmatch(text):
+                text = text[1:-1].replace('""', '"')
+            yield Document(source.identify(own_id), text)
         elif text := line.rstrip():
             yield Document(source.identify(), text)

@@ -18,7 +18,7 @@ _JOURNAL_AND_DATE = r"[^.]{1,150}\. (?:1[789]|20)\d\d\b[^.;:]{0,30}[;:.]"
 _CITATION = re.compile(rf"(?:\d{{1,9}}[.:] )?{_JOURNAL_AND_DATE}")
 _FIRST_CITATION = re.compile(rf"(?<![0-9 ])1\. {_JOURNAL_AND_DATE}.{{0,200}}$")
 # What follows the digits may be the "1. " that opens another export.
-_PMID = re.compile(r"PMID: *([0-9]{1,9}?)(?: *\[[^\]]*\])* *(?:$|\ufeff?(1\. \S.*))")
+_PMID = re.compile(r"PMID:\s*([0-9]{1,9}?)(?:\s*\[[^\]]*\])*\s*(?:$|\ufeff?(1\. \S.*))")
 _OTHER_IDS = ("DOI:", "PMCID:")
 _CONFLICT = re.compile(r"Conflicts? of interests?( statement)?:", re.IGNORECASE)
 
@@ -54,7 +54,7 @@ def detect(source: Source) -> bool:
         return bool(_NUMBER.match(opening[0])) or any(map(_is_citation, opening[:3]))
     # The first record may be cut short, or have thousands of authors.
     cited = _NUMBER.match(opening[0]) and _is_citation(opening[0])
-    return bool(cited) and "\nAuthor information:" in source.head
+    return bool(cited) and ("\nAuthor information:" in source.head or "(1), " in opening[-1])
 
 
 def read(source: Source) -> Iterator[Document]:

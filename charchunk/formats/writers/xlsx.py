@@ -22,7 +22,7 @@ CELL_UNITS = 32_767
 SHEET_LINKS = 65_530
 
 _ID_COLUMNS = ("doc_id", "id")
-_WIDTHS = {"text": 32, "name": 32, "before": 55, "after": 55, "doc_id": 14, "probability": 14}
+_WIDTHS = {"text": 32, "name": 32, "before": 55, "after": 55, "doc_id": 14, "probability": 18}
 _STYLES = {"before": parts.RIGHT_ALIGNED}
 # Excel reads _x0041_ as "A".
 _LIKE_AN_ESCAPE = re.compile("_(?=x[0-9A-Fa-f]{4}_)")
@@ -73,7 +73,7 @@ class _Sheet:
         self.shortened = 0
 
     def xml(self, own_rows: Iterable[tuple[Any, ...]]) -> Iterator[str]:
-        yield parts.sheet_opening(_WIDTHS.get(name, max(len(name) + 4, 10)) for name in self._names)
+        yield parts.sheet_opening(_WIDTHS.get(name, max(len(name) + 4, 12)) for name in self._names)
         header = (
             self._text(f"{letter}1", name, parts.BOLD)
             for letter, name in zip(self._letters, self._names, strict=True)
@@ -88,7 +88,8 @@ class _Sheet:
         for letter, name, value in zip(self._letters, self._names, row, strict=True):
             cell = f"{letter}{number}"
             if not isinstance(value, str):
-                yield f'<c r="{cell}"><v>{value}</v></c>' if math.isfinite(value) else ""
+                if math.isfinite(value):
+                    yield f'<c r="{cell}" s="{parts.NUMBER}"><v>{value}</v></c>'
             elif name in _ID_COLUMNS and len(self.links) < SHEET_LINKS and self._is_pmid(value):
                 self.links.append((cell, value))
                 yield self._text(cell, value, parts.LINK)

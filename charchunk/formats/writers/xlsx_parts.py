@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 DECLARATION = '<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n'
 # Positions in `cellXfs` below.
-TEXT, BOLD, LINK, RIGHT_ALIGNED = 1, 2, 3, 4
+TEXT, BOLD, LINK, RIGHT_ALIGNED, NUMBER = 1, 2, 3, 4, 5
 
 _SCHEMAS = "http://schemas.openxmlformats.org"
 _RELATIONS = f"{_SCHEMAS}/officeDocument/2006/relationships"
@@ -24,12 +24,14 @@ _STYLES = f"""<styleSheet {_NAMESPACES}>
 </fills>
 <borders count="1"><border><left/><right/><top/><bottom/><diagonal/></border></borders>
 <cellStyleXfs count="1"><xf numFmtId="0" fontId="0" fillId="0" borderId="0"/></cellStyleXfs>
-<cellXfs count="5">
+<cellXfs count="6">
 <xf numFmtId="0" fontId="0" fillId="0" borderId="0" xfId="0"/>
 <xf fontId="0" {_AS_TEXT}/>
 <xf fontId="1" {_AS_TEXT}/>
 <xf fontId="2" {_AS_TEXT}/>
 <xf fontId="0" {_AS_TEXT} applyAlignment="1"><alignment horizontal="right"/></xf>
+<xf numFmtId="0" fontId="0" fillId="0" borderId="0" xfId="0" applyAlignment="1">
+<alignment horizontal="left"/></xf>
 </cellXfs>
 <cellStyles count="1"><cellStyle name="Normal" xfId="0" builtinId="0"/></cellStyles>
 </styleSheet>"""
