@@ -32,7 +32,7 @@ def atomic_output(path: PathLike) -> Iterator[BinaryIO]:
 
 @contextmanager
 def _replacing(target: Path) -> Iterator[BinaryIO]:
-    draft = target.with_name(f".{target.name[:100]}.{os.urandom(4).hex()}{UNFINISHED_SUFFIX}")
+    draft = target.with_name(f".{target.name[:50]}.{os.urandom(4).hex()}{UNFINISHED_SUFFIX}")
     try:
         with draft.open("xb") as stream:
             yield stream

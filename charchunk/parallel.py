@@ -2,14 +2,18 @@
 
 import os
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import FIRST_EXCEPTION, CancelledError, Future, ThreadPoolExecutor, wait
+from functools import partial
+from threading import Event
 from typing import TypeVar
 
 from charchunk.errors import UsageError
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
+# Called by a task with the share of its work that is done.
+Report = Callable[[float], None]
 
 
 def job_count(jobs: int | None) -> int:
@@ -40,4 +44,34 @@ def ordered_map(
         while pending:
             yield pending.popleft().result()
     finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def run_reporting(
+    tasks: Sequence[Callable[[Report], None]],
+    progress: Callable[[int, int], None],
+    jobs: int | None = None,
+) -> None:
+    """Run long tasks on threads. `progress` hears their sum, in thousandths, on this thread.
+
+    After a failure or Ctrl-C, the other tasks stop at their next report.
+    """
+    shares = [0.0] * len(tasks)
+    stopping = Event()
+
+    def report(number: int, share: float) -> None:
+        if stopping.is_set():
+            raise CancelledError
+        shares[number] = share
+
+    pool = ThreadPoolExecutor(job_count(jobs))
+    try:
+        pending = {pool.submit(task, partial(report, n)) for n, task in enumerate(tasks)}
+        while pending:
+            finished, pending = wait(pending, 0.2, FIRST_EXCEPTION)
+            for future in finished:
+                future.result()
+            progress(round(1000 * sum(shares) / len(shares)), 1000)
+    finally:
+        stopping.set()
         pool.shutdown(cancel_futures=True)

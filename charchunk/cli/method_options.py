@@ -29,6 +29,13 @@ _SETTINGS: dict[str, dict[str, Any]] = {
         "metavar": "N",
         "help": "How many characters they allow for.  [default: 256]",
     },
+    "epochs": {"type": int, "metavar": "N", "help": "crf: passes over the corpus.  [default: 12]"},
+    "background": {
+        "multiple": True,
+        "callback": _documents,
+        "metavar": "CORPUS",
+        "help": "crf: also learn from this corpus, which draws boundaries another way.",
+    },
     "analyses": {
         "type": int,
         "metavar": "N",
@@ -72,7 +79,11 @@ _SETTINGS: dict[str, dict[str, Any]] = {
         "help": "Rounds of EM.  [default: 3; baum-welch: 30]",
     },
     "states": {"type": int, "metavar": "N", "help": "baum-welch: hidden states.  [default: 10]"},
-    "seed": {"type": int, "metavar": "N", "help": "baum-welch: the random start.  [default: 0]"},
+    "seed": {
+        "type": int,
+        "metavar": "N",
+        "help": "crf, baum-welch: for all that is random.  [default: 0]",
+    },
 }
 
 

@@ -15,6 +15,7 @@ class _Method(NamedTuple):
 
 
 METHODS = {
+    "crf": _Method("crf.trainer:CrfTrainer", "crf.model:Crf"),
     "hmm": _Method("hmm:HmmTrainer", "hmm:CharHmm"),
     "rescoring": _Method("family.rescoring:RescoringTrainer", "family.rescoring:Rescorer"),
     "tagger": _Method("family.tagger:TaggerTrainer", "family.tagger:CharTagger"),

@@ -44,7 +44,6 @@ def test_an_unwritable_place_is_a_clear_error(tmp_path, name):
         pass
 
 
-@pytest.mark.xfail(raises=CharchunkError, reason="the draft's name is cut in characters, not bytes")
 def test_output_may_have_a_long_name_beyond_ascii(tmp_path):
     path = tmp_path / ("漢" * 82 + ".tsv")
     with atomic_output(path) as stream:
