@@ -145,11 +145,11 @@ def _training_overlap(gold: Gold, output: Output) -> str | None:
 
 
 def _unlabelled_types(gold: Gold, output: Output) -> list[str]:
-    absent = np.setdiff1d(output.best.type, gold.mentions.type)
+    absent = np.setdiff1d(np.arange(len(gold.types)), gold.mentions.type)
     if not len(absent) or output.token_accuracy is not None:
         return []
     names = ", ".join(gold.types[kind] for kind in absent)
-    return [f"the corpus labels no {names}, so all such predictions are false; see --types"]
+    return [f"the corpus labels no {names}, so any such prediction is false; see --types"]
 
 
 def labelled(documents: Iterable[Document]) -> list[Document]:

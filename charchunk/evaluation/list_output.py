@@ -61,7 +61,10 @@ def _types(
     found = Counter(mention.type for document in documents for mention in document.mentions)
     if wanted is None:
         # As for a model: the corpus's labels are mapped to the types that are predicted.
-        labels = Labels(listed, {kind: kind for kind in listed})
+        # Case tells two types apart only if the corpus has both.
+        spelt = {kind.lower(): kind for kind in (*listed, *found)}
+        meanings = {kind: kind if kind in found else spelt[kind.lower()] for kind in listed}
+        labels = Labels(tuple(filter(None, dict.fromkeys(meanings.values()))), meanings)
     kinds = [labels.type_of(kind) for kind in listed]
     present = {labels.type_of(label) for label in found}
     if not present & set(kinds) - {None}:

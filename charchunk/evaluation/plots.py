@@ -146,8 +146,7 @@ def _finish_tail(axes: Axes, curves: Sequence[Curve]) -> None:
         axes.text(0.5, 0.5, "Recall 0.9 is not reached", transform=axes.transAxes, ha="center")
     elif (resolved := np.log10(min(curve.mentions for curve in curves))) < _TAIL_TO:
         axes.axvspan(resolved, _TAIL_TO, color="#f0f0f0", zorder=0)
-        words: Figures = {"ha": "right", "va": "top", "rotation": 90, "color": "#595959", "size": 7}
-        axes.text(0.99, 0.98, "set by the last mention", transform=axes.transAxes, **words)
+        axes.set_title("grey: set by the last mention", loc="right", color="#595959", size=7)
     axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if lowest > 0.003 else (1,)))
     axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
     axes.yaxis.set_minor_formatter(NullFormatter())

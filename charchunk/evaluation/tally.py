@@ -142,7 +142,8 @@ def _score(gold: Gold, around: Marks, rows: Rows) -> tuple[Indices, Floats]:
     )
     touched, place = np.unique(mention, return_inverse=True)
     table = np.full((3, len(touched)), UNLISTED)
-    for best, matches in zip(table, (is_exact, is_exact | is_around, slice(None)), strict=True):
+    ways = (is_exact, is_exact | is_around, np.ones_like(is_exact))
+    for best, matches in zip(table, ways, strict=True):
         np.maximum.at(best, place[matches], rows.scores[row[matches]])
     return touched, table
 

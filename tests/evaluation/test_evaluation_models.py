@@ -168,7 +168,7 @@ def test_a_tagger_gets_token_accuracy(tmp_path):
 
 
 def test_a_model_that_does_not_rank_gets_first_best_scores_and_no_curve(documents, sample, result):
-    plain = trained(documents[6:], "word-hmm", types="Gene")
+    plain = trained(documents[6:], "word-emission", types="Gene")
     scores = charchunk.evaluate(plain, sample, errors=1000, resamples=20)
     tagged = set(spans(plain.tag(sample)))
     assert scores["strict"]["correct"] == len(tagged & answers(sample)) > 0

@@ -48,7 +48,7 @@ def test_our_tagged_output_reads_back(tmp_path, direct, suffix):
 @pytest.mark.parametrize(
     "content",
     [
-        "PMID,Begin,End,Label,Confidence\n11,0,3,GENE,.9\n12,0,13,GENE,.6\n12,6,13,GENE,.25\n",
+        "PMID,Begin,End,Label,Confidence\n11,0,3,GENE,.9\n12,0,13,gene,.6\n12,6,13,GENE,.25\n",
         "\ufeffMy list\r\n\r\nid;start;end;score\r\n11.0;0;3;0,9\r\n12;0;13;0,6\r\n12;6;13;0,25",
         "doc\tstart\tend\tlog_prob\n11\t0\t3\t-0.1\n12\t0\t13\t-2\n12\t6\t13\t-40\n",
         "rank\tdoc_id\tstart\tend\n3\t12\t6\t13\n1\t11\t0\t3\n2\t12\t0\t13\n",
@@ -96,6 +96,13 @@ def test_other_type_names_can_be_joined(tmp_path):
     with pytest.raises(CharchunkError, match=r"--types Gene\+PROTEIN"):
         scored(path)
     assert scored(path, types="Gene+PROTEIN")["average_precision"] == approx(AVERAGE_PRECISION)
+
+
+def test_a_type_that_the_corpus_lacks_is_false_unless_left_out(tmp_path):
+    path = write_list(tmp_path / "x.tsv", [("11", 18, 24, "Disease", 0.95), *ROWS])
+    assert scored(path)["average_precision"] == approx((1 / 2 + 2 / 4) / 3)
+    assert "labels no Disease" in scored(path)["notes"][0]
+    assert scored(path, types="Gene")["average_precision"] == approx(AVERAGE_PRECISION)
 
 
 def test_a_few_misquoted_rows_get_a_warning(tmp_path):
