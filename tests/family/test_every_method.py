@@ -45,6 +45,12 @@ def test_results_survive_saving_and_do_not_depend_on_the_batch(name, tmp_path):
     assert not len(loaded.tag([]))
 
 
+@pytest.mark.parametrize("name", ["rescoring", "tagger"])
+def test_an_endless_sentence_is_read_in_pieces(name):
+    tokens = model_of(trained(name)).tokenize([charchunk.Document(n, "p53 " * 2001) for n in "ab"])
+    assert tokens.sentence_bounds.tolist() == [0, 1000, 2000, 2001, 3001, 4001, 4002]
+
+
 @pytest.mark.parametrize("name", RANKED)
 def test_ranked_lists_agree_with_each_other(name):
     chunker, text = trained(name), abstracts()[-1].text[:300]

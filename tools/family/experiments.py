@@ -8,7 +8,7 @@ import numpy as np
 
 import charchunk
 from charchunk.chunker import parts_of
-from tools.family.reports import Documents, Rows, flags, scored
+from tools.family.reports import Documents, Rows, flags, scored, uncalibrated
 
 _FEW, _MANY = 100, 10_000
 _UNLABELLED = 5_000
@@ -58,7 +58,7 @@ def parts_of_speech(corpora: Path) -> Rows:
     ]
     yield "Method", "Settings", "Token accuracy"
     for method, settings in systems:
-        result = scored(charchunk.train(training, method=method, **settings), test)
+        result = scored(uncalibrated(training, method=method, **settings), test)
         yield method, flags(settings), f"{result['token_accuracy']:.2%}"
 
 
@@ -77,7 +77,7 @@ def semi_supervised(corpora: Path) -> Rows:
         ]
         for method in methods:
             for size in (_FEW, _MANY):
-                chunkers = (charchunk.train(shuffled[:size], method=method, **run) for run in runs)
+                chunkers = (uncalibrated(shuffled[:size], method=method, **run) for run in runs)
                 yield task, method, f"{size:,}", *(_quality(chunker, test) for chunker in chunkers)
 
 

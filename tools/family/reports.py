@@ -64,8 +64,13 @@ def main_models(corpora: Path) -> Rows:
     training, development = _collins(corpora)
     yield "Method", "Precision", "Recall", "F1"
     for method in ("interpolated", "tagger", "hmm", "rescoring", "crf"):
-        scores = scored(charchunk.train(training, method=method), development)["strict"]
+        scores = scored(uncalibrated(training, method=method), development)["strict"]
         yield method, scores["precision"], scores["recall"], scores["f1"]
+
+
+def uncalibrated(documents: Documents, **settings: Any) -> charchunk.Chunker:
+    """The same model several times sooner: a single article leaves nothing to cross-fit."""
+    return charchunk.train([replace(document, article="") for document in documents], **settings)
 
 
 def scored(chunker: charchunk.Chunker, documents: Documents) -> dict[str, Any]:
@@ -87,8 +92,8 @@ def _collins(corpora: Path) -> tuple[Documents, Documents]:
 
 def _train(documents: Documents, method: str, settings: dict[str, Any]) -> charchunk.Chunker:
     if "trial" not in settings:
-        return charchunk.train(documents, method=method, **settings)
-    parts = parts_of(charchunk.train(documents, method=method))
+        return uncalibrated(documents, method=method, **settings)
+    parts = parts_of(uncalibrated(documents, method=method))
     corpus = Corpus(documents, parts.labels.types, own_tokens)
     model, _ = _TrialTrainer(**settings).train(corpus, silent, None)
     return charchunk.Chunker(replace(parts, model=model))

@@ -7,7 +7,7 @@ from typing import Self
 
 import numpy as np
 
-from charchunk.errors import UsageError
+from charchunk.errors import CharchunkError, UsageError
 from charchunk.lattice.lattice import Indices
 from charchunk.lattice.trellis import NO_TAG, Trellis
 from charchunk.models.corpus import Corpus
@@ -85,8 +85,12 @@ class BaumWelchTrainer(WordTrainer):
         return tuple(f"S{number + 1}" for number in range(self.states))
 
     def train(self, corpus: Corpus, progress: Progress, jobs: int | None) -> Trained:
+        if not corpus.tokens.size:
+            raise CharchunkError("there is no text to learn from")
         models = islice(self.iterate(corpus.tokens), self.iterations + 1)
-        for done, model in enumerate(models):  # noqa: B007
+        model = next(models)
+        for done, improved in enumerate(models, 1):
+            model = improved
             progress("EM", done, self.iterations)
         if not len(corpus.chunks.first):
             return Trained(model, None)

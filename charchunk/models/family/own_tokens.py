@@ -1,6 +1,7 @@
 """Keeping the tokens and sentences of a file that came already tokenised."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import chain
 
 import numpy as np
@@ -13,9 +14,23 @@ from charchunk.text.strings import Strings, bounds_of
 from charchunk.text.tokens import Tokens
 from charchunk.text.vocabulary import Vocabulary
 
+# These models hold far more for each token of a sentence than a lattice does.
+LONGEST_SENTENCE = 1000
+
 
 def own_tokens(documents: Sequence[Document]) -> Tokens:
     """A document with no `sentences` is tokenised as usual."""
+    return in_short_sentences(_given_or_usual(documents))
+
+
+def in_short_sentences(tokens: Tokens) -> Tokens:
+    bounds = tokens.sentence_bounds
+    endless = np.flatnonzero(np.diff(bounds) > LONGEST_SENTENCE)
+    breaks = [np.arange(bounds[n], bounds[n + 1], LONGEST_SENTENCE) for n in endless]
+    return replace(tokens, sentence_bounds=np.unique(np.concatenate([bounds, *breaks])))
+
+
+def _given_or_usual(documents: Sequence[Document]) -> Tokens:
     usual = tokenize_documents(documents)
     is_given = np.array([bool(document.sentences) for document in documents], np.bool_)
     if not is_given.any():

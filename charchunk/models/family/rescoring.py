@@ -5,7 +5,7 @@ none of them has none, which puts a ceiling on recall.
 """
 
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass
 from itertools import pairwise
 from typing import NamedTuple, Self
@@ -16,8 +16,9 @@ from charchunk.lattice.chunks import Spans
 from charchunk.lattice.lattice import Floats, Indices
 from charchunk.lattice.top_paths import top_paths
 from charchunk.lm.witten_bell import CharModels, NgramSettings
-from charchunk.models.corpus import Corpus
+from charchunk.models.corpus import Corpus, tokenize_documents
 from charchunk.models.family.listed import ListedScores, distinct_rows, joined
+from charchunk.models.family.own_tokens import in_short_sentences
 from charchunk.models.family.segments import SegmentModels, SpacedText
 from charchunk.models.family.settings import check_whole
 from charchunk.models.hmm import CharHmm, HmmTrainer, ngram_settings, refuse_plain_tags
@@ -25,6 +26,7 @@ from charchunk.models.model import Analysis, Model, SpanScores, State
 from charchunk.models.stored import ngram_arrays, ngram_counts
 from charchunk.models.trainer import Trained, Trainer, cross_fit
 from charchunk.progress import Progress
+from charchunk.text.document import Document
 from charchunk.text.strings import bounds_of
 from charchunk.text.tokens import Tokens
 
@@ -58,6 +60,9 @@ class Rescorer(Model):
         self.types, self.proposer = proposer.types, proposer
         self.segments, self.proposals = segments, proposals
         self._latest = threading.local()
+
+    def tokenize(self, documents: Sequence[Document]) -> Tokens:
+        return in_short_sentences(tokenize_documents(documents))
 
     def best_spans(self, tokens: Tokens) -> Spans:
         return self._summary(tokens)[0]
@@ -150,6 +155,9 @@ class RescoringTrainer(Trainer):
 
     def __post_init__(self) -> None:
         check_whole("analyses", self.analyses, 1, MOST_ANALYSES)
+
+    def tokenize(self, documents: Sequence[Document]) -> Tokens:
+        return in_short_sentences(tokenize_documents(documents))
 
     def train(self, corpus: Corpus, progress: Progress, jobs: int | None) -> Trained:
         refuse_plain_tags(corpus)

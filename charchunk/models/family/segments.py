@@ -114,8 +114,7 @@ class SegmentModels:
         # The first marker is given, not predicted.
         given = self.gaps.log_probabilities(_markers(edge))[gaps.before, 0]
         logs = self.gaps.log_probabilities(marked)[numbers, 0] - given
-        total: Floats = of_mentions + np.bincount(gap_owners, logs, len(firsts)).astype(np.float64)
-        return total
+        return (of_mentions + np.bincount(gap_owners, logs, len(firsts))).astype(np.float64)
 
 
 def _markers(edge: int) -> Strings:
