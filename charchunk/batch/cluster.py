@@ -35,8 +35,9 @@ def run_on_cluster(
                     "Finished parts are kept; run the same command again"
                 ) from error
             except Exception as error:
+                cause = str(error).partition("\n")[0].partition(". ")[0]
                 raise CharchunkError(
-                    f"{address}: the cluster cannot run charchunk ({error}); install the same "
+                    f"{address}: the cluster cannot run charchunk ({cause}); install the same "
                     "release for the scheduler and every worker"
                 ) from error
             # Or Dask would do the task again, should the worker that holds its outcome die.
@@ -55,9 +56,8 @@ def _distributed() -> Any:
 @contextmanager
 def _connected(distributed: Any, address: str) -> Iterator[Any]:
     # Dask logs tracebacks for the faults that we report in a line.
-    logger = logging.getLogger("distributed")
-    level = logger.level
-    logger.setLevel(logging.CRITICAL + 1)
+    level = logging.root.manager.disable
+    logging.disable(logging.ERROR)
     try:
         try:
             client = distributed.Client(address, set_as_default=False)
@@ -70,4 +70,4 @@ def _connected(distributed: Any, address: str) -> Iterator[Any]:
         with client:
             yield client
     finally:
-        logger.setLevel(level)
+        logging.disable(level)

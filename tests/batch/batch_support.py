@@ -1,10 +1,10 @@
 """Inputs for batches, and ways to watch a real run."""
 
 import gzip
+import os
 import subprocess
 import sys
 import time
-from contextlib import suppress
 from pathlib import Path
 
 import psutil
@@ -17,6 +17,10 @@ ABSTRACTS = [
 CUTOFF = ("--min-prob", "0.01")
 # Only to end a test that hangs.
 PATIENCE = 300
+ENVIRONMENT = {
+    **os.environ,
+    "PYTHONPATH": os.pathsep.join([str(Path(__file__).with_name("holding")), str(ROOT)]),
+}
 
 
 def write_pubmed(path, *items):
@@ -52,7 +56,7 @@ def parts(folder):
 
 def start(*arguments, **options):
     command = [sys.executable, "-m", "charchunk", *map(str, arguments)]
-    return subprocess.Popen(command, cwd=ROOT, stderr=subprocess.PIPE, text=True, **options)
+    return subprocess.Popen(command, env=ENVIRONMENT, stderr=subprocess.PIPE, text=True, **options)
 
 
 def finish(process):
@@ -61,7 +65,7 @@ def finish(process):
         errors = process.communicate(timeout=PATIENCE)[1]
     finally:
         process.kill()
-    assert "Traceback" not in errors
+    assert "Traceback" not in errors, errors
     return process.returncode, errors
 
 
@@ -74,14 +78,13 @@ def wait_for(condition, running):
     return result
 
 
-def frozen_in_mid_part(workers, folder):
-    """One of these processes, suspended with a part half written; or None if none is."""
-    if not list(folder.glob(".unfinished/*/.*.parquet.*")):
-        return None
-    for worker in workers:
-        with suppress(psutil.NoSuchProcess):
-            worker.suspend()
-            if any(".parquet." in file.path for file in worker.open_files()):
-                return worker
-            worker.resume()
-    return None
+def start_and_hold(*arguments, out, **options):
+    """A run with finished parts, and its worker that is held with a draft. See `holding`."""
+    write(out.parent / "hold", "")
+    process = start(*arguments, "-o", out, **options)
+    try:
+        [held] = wait_for(lambda: parts(out) and list(out.parent.glob("held-*")), process)
+    except BaseException:
+        process.kill()
+        raise
+    return process, psutil.Process(int(held.name.removeprefix("held-")))

@@ -31,12 +31,12 @@ def batch_model(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def collection(tmp_path_factory, batch_model):
-    """Files long enough to interrupt, with the list that `nbest` makes of them, ties and all."""
+    """Four PubMed files, with the list that `nbest` makes of them, ties and all."""
     folder = tmp_path_factory.mktemp("collection")
     files = [
         write_pubmed(
             folder / f"file{number}.xml.gz",
-            *((number * 1000 + record, ABSTRACTS[record % 12]) for record in range(900)),
+            *((number * 1000 + record, ABSTRACTS[record % 12]) for record in range(240)),
         )
         for number in range(1, 5)
     ]

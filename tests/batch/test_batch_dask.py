@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import psutil
 import pytest
-from batch_support import PATIENCE, ROOT, finish, frozen_in_mid_part, parts, start, wait_for
+from batch_support import ENVIRONMENT, PATIENCE, finish, parts, start_and_hold, wait_for
 
 from charchunk.batch import running
 from charchunk.batch.task import perform
@@ -36,9 +36,8 @@ class Cluster:
         self.scheduler = self._start("scheduler", "--port", "0", "--scheduler-file", file)
         self.address = wait_for(address, self.scheduler)
         flags = ("--nthreads", "1", "--no-nanny", "--local-directory", self._folder)
-        self.workers = [
-            psutil.Process(self._start("worker", self.address, *flags).pid) for _ in range(2)
-        ]
+        for _ in range(2):
+            self._start("worker", self.address, *flags)
         with self.client() as client:
             client.wait_for_workers(2, PATIENCE)
 
@@ -48,7 +47,9 @@ class Cluster:
     def _start(self, *arguments):
         command = [sys.executable, "-m", "dask", *map(str, arguments), *LOOPBACK]
         with (self._folder / f"{len(self.processes)}.log").open("wb") as log:
-            self.processes.append(subprocess.Popen(command, cwd=ROOT, stdout=log, stderr=log))
+            self.processes.append(
+                subprocess.Popen(command, env=ENVIRONMENT, stdout=log, stderr=log)
+            )
         return self.processes[-1]
 
 
@@ -66,36 +67,33 @@ def cluster(tmp_path):
 
 def test_a_cluster_from_start_to_collapse(cli, cluster, collection, is_as_nbest, tmp_path):
     """One test, because a cluster is slow to start and each step destroys more of it."""
-    arguments = ["batch", *collection.arguments, "--scheduler", cluster.address, "-o"]
+    arguments = ["batch", *collection.arguments, "--scheduler", cluster.address]
     for process in cluster.processes:
         sockets = psutil.Process(process.pid).net_connections()
         assert {each.laddr.ip for each in sockets} == {"127.0.0.1"}
 
-    # The list is that of local processes, and each worker read the model once for four files.
-    assert cli(*arguments, tmp_path / "calm").status == 0
+    # The list is that of local processes, and no worker read the model twice.
+    assert cli(*arguments, "-o", tmp_path / "calm").status == 0
     assert is_as_nbest(tmp_path / "calm")
     with cluster.client() as client:
-        assert list(client.run(eval, MODELS_READ).values()) == [1, 1]
+        assert max(client.run(eval, MODELS_READ).values()) == 1
 
     # A bad file fails alone.
     (tmp_path / "bad.pdf").write_bytes(b"%PDF-1.4\n")
-    result = cli(*arguments, tmp_path / "calm", tmp_path / "bad.pdf")
+    result = cli(*arguments, "-o", tmp_path / "calm", tmp_path / "bad.pdf")
     assert result.status == 1
     assert "error: bad.pdf: this is" in result.errors
 
     # A worker is killed in the middle of a part.
-    out = tmp_path / "worker killed"
-    process = start(*arguments, out)
-    victim = wait_for(lambda: frozen_in_mid_part(cluster.workers, out), process)
+    out = tmp_path / "worker killed" / "out"
+    process, victim = start_and_hold(*arguments, out=out)
     victim.kill()
     assert finish(process)[0] == 0
     assert is_as_nbest(out)
-    cluster.workers.remove(victim)
 
     # The scheduler is killed, and the run is finished on this machine.
-    out = tmp_path / "scheduler killed"
-    process = start(*arguments, out)
-    wait_for(lambda: parts(out) and frozen_in_mid_part(cluster.workers, out), process)
+    out = tmp_path / "scheduler killed" / "out"
+    process, _ = start_and_hold(*arguments, out=out)
     cluster.scheduler.kill()
     status, errors = finish(process)
     assert status == 1

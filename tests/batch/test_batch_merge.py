@@ -60,7 +60,8 @@ def test_the_list_is_that_of_nbest(batch, cli, files, out, batch_model, flags):
 
 
 def test_the_list_is_the_same_when_it_spills(batch, collection, is_as_nbest, out, monkeypatch):
-    monkeypatch.setattr(part, "_GROUP_ROWS", 3000)
+    monkeypatch.setattr("charchunk.text.batch.BATCH_CHARACTERS", 30_000)
+    monkeypatch.setattr(part, "_GROUP_ROWS", 2000)
     monkeypatch.setattr(part, "BLOCK_ROWS", 1000)
     monkeypatch.setattr(ordering, "MEMORY_BYTES", 400_000)
     batch(*collection.files)

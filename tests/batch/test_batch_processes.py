@@ -7,7 +7,7 @@ from contextlib import contextmanager, suppress
 
 import psutil
 import pytest
-from batch_support import ABSTRACTS, finish, frozen_in_mid_part, parts, start, wait_for, write
+from batch_support import ABSTRACTS, finish, parts, start, start_and_hold, write
 
 from charchunk.batch.local import ATTEMPTS, run_locally
 from charchunk.errors import CharchunkWarning
@@ -17,19 +17,15 @@ posix_only = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX sig
 
 @contextmanager
 def interrupted(collection, out, jobs, **options):
-    """A run that has finished one part, and a worker of it frozen in the middle of another."""
-    process = start("batch", *collection.arguments, "-o", out, "--jobs", jobs, **options)
-    worker = None
+    process, worker = start_and_hold(
+        "batch", *collection.arguments, "--jobs", jobs, out=out, **options
+    )
     try:
-        parent = psutil.Process(process.pid)
-        wait_for(lambda: parts(out), process)
-        worker = wait_for(lambda: frozen_in_mid_part(parent.children(), out), process)
         yield process, worker
     finally:
         process.kill()
         with suppress(psutil.NoSuchProcess):
-            if worker:
-                worker.kill()
+            worker.kill()
 
 
 @pytest.mark.parametrize("jobs", [1, 2])
@@ -43,7 +39,7 @@ def test_a_killed_worker_loses_and_duplicates_no_row(collection, is_as_nbest, ou
         worker.kill()
         status, errors = finish(process)
     assert status == 0
-    assert "a worker died on file" in errors
+    assert "a worker died on file3.xml.gz" in errors
     assert is_as_nbest(out)
 
 
@@ -58,12 +54,13 @@ def test_a_killed_run_resumes_and_a_live_one_is_left_alone(
         assert (out / "manifest.json").read_bytes() == manifest
         assert list(out.glob(".unfinished/*/.*.parquet.*"))
 
+        worker.suspend()
         process.kill()
         process.wait()
         finished = parts(out)
         assert 0 < len(finished) < 4
         assert "not searched yet" in cli("merge", out).errors
-        # The dead run's worker is still there, and wakes only after the next run.
+        # The dead run's worker is still there, and wakes after the next run to end itself.
         assert f"{len(finished)} already done" in batch(*collection.files).errors
         resumed = parts(out)
         worker.resume()
