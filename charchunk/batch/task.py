@@ -17,7 +17,6 @@ from charchunk.ranking.candidates import DOCUMENT
 from charchunk.ranking.listing import Listing, with_final_columns
 from charchunk.ranking.request import Request
 from charchunk.table import Block, numbers
-from charchunk.text.strings import Strings
 from charchunk.version import __version__
 
 # An `InputError` is the fault of one file. Any other error would befall every file.
@@ -78,10 +77,6 @@ def _search(task: Task, parts: Parts, threads: int) -> Footer:
         for block in listing.blocks(file, threads):
             final = next(with_final_columns([block], parts.calibration))
             del final["rank"]
-            if request.context:
-                # An empty file's part needs the same columns as any other.
-                final.setdefault("before", Strings.of([]))
-                final.setdefault("after", Strings.of([]))
             yield {**final, DOCUMENT: numbers(block, DOCUMENT) + 1}
 
     def finish(rows: int) -> tuple[Footer, Indices]:

@@ -15,7 +15,7 @@ from charchunk.cli.options import (
     recall_option,
     refuse_several_cutoffs,
 )
-from charchunk.cli.reading import _FLAGS, Command
+from charchunk.cli.reading import INPUT_FLAGS, Command
 from charchunk.errors import CharchunkError, UsageError, counted
 from charchunk.formats.decoding import check_encoding
 from charchunk.formats.source import Options
@@ -24,7 +24,7 @@ from charchunk.ranking.request import Request
 
 def _input_flags(command: Command) -> Command:
     """Those of `reads_files`, which would stop at the first file that is missing."""
-    for flag in reversed(_FLAGS):
+    for flag in reversed(INPUT_FLAGS):
         command = flag(command)
     return command
 

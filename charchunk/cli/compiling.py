@@ -1,6 +1,9 @@
-"""Saying why the first run is slow."""
+"""Numba at start-up: saying why the first run is slow, and keeping later ones quick."""
 
-from functools import cache
+from contextlib import suppress
+from functools import cache, wraps
+from importlib import import_module
+from typing import Any
 
 from numba.core import event
 
@@ -20,5 +23,35 @@ class _FirstCompilation(event.Listener):
 
 
 @cache
-def announce_compiling() -> None:
+def prepare_numba() -> None:
     event.register("numba:compile", _FirstCompilation())  # type: ignore[no-untyped-call]
+    with suppress(ImportError, AttributeError):
+        _load_kernels_without_the_compiler()
+
+
+def _load_kernels_without_the_compiler() -> None:
+    """Before it loads a cached kernel Numba imports its whole compiler, and SciPy with it.
+
+    That is a third of a short run, and a finished kernel needs only Numba's runtime. This leans on
+    Numba's internals, so only the command does it, and if they change it takes the usual way.
+    """
+    store: Any = import_module("numba.core.caching").Cache
+    environments: Any = import_module("numba.core.environment")
+    load_as_usual, rebuild = store.load_overload, environments._rebuild_env
+
+    @wraps(rebuild)
+    def rebuild_without_import(module: str, *rest: Any) -> Any:
+        # The module would only lend its globals, which compiled code never reads.
+        return rebuild("numba" if module.startswith("numba.") else module, *rest)
+
+    def load(self: Any, signature: Any, context: Any) -> Any:
+        try:
+            from numba.core.runtime import rtsys
+
+            rtsys.initialize(context)
+            kernel = self._load_overload(signature, context)
+        except Exception:
+            kernel = None
+        return load_as_usual(self, signature, context) if kernel is None else kernel
+
+    store.load_overload, environments._rebuild_env = load, rebuild_without_import

@@ -1,5 +1,6 @@
 """Finding the command, and turning whatever stops it into a message and an exit status."""
 
+import gc
 import os
 import signal
 import sys
@@ -41,9 +42,9 @@ class _Commands(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in COMMANDS:
             ctx.fail(f"there is no command {cmd_name!r}; choose from {', '.join(COMMANDS)}")
-        from charchunk.cli.compiling import announce_compiling
+        from charchunk.cli.compiling import prepare_numba
 
-        announce_compiling()
+        prepare_numba()
         command: click.Command = import_module(f"charchunk.cli.{cmd_name}").command
         return command
 
@@ -103,7 +104,11 @@ def main() -> NoReturn:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Leave by an exception, so that unfinished files are removed.
     signal.signal(signal.SIGTERM, lambda number, _frame: sys.exit(_SIGNALLED + number))
-    sys.exit(run(sys.argv[1:]))
+    # Imports make many objects and no garbage; so does looking them all over again at exit.
+    gc.set_threshold(100_000)
+    status = run(sys.argv[1:])
+    gc.freeze()
+    sys.exit(status)
 
 
 def _discard_output() -> None:

@@ -10,7 +10,7 @@ from charchunk.formats import INPUT_FORMATS, read
 
 Command = Callable[..., Any]
 
-_FLAGS = (
+INPUT_FLAGS = (
     click.option(
         "--input-format",
         type=click.Choice(INPUT_FORMATS, case_sensitive=False),
@@ -47,7 +47,7 @@ def reads_files(metavar: str = "FILE...") -> Callable[[Command], Command]:
             return command(*arguments, reading=reading, **given)
 
         decorated: Command = run
-        for flag in reversed(_FLAGS):
+        for flag in reversed(INPUT_FLAGS):
             decorated = flag(decorated)
         return click.argument("files", nargs=-1, required=True, metavar=metavar)(decorated)
 

@@ -10,7 +10,6 @@ from charchunk.cli.console import note, progress_display, tracked
 from charchunk.cli.writing import choose_format, refuse_overwriting
 from charchunk.errors import counted
 from charchunk.formats import DOCUMENT_FORMATS, TABLE_FORMATS, Reading, write_documents, write_table
-from charchunk.parallel import job_count
 from charchunk.progress import Progress, silent
 from charchunk.ranking.annotating import annotated
 from charchunk.table import Block, row_count
@@ -67,7 +66,7 @@ class Destination:
                 if self.format == _TERMINAL:
                     head = self._head(table)
                 else:
-                    write_table(table, self.output, self.format, jobs=job_count(jobs))
+                    write_table(table, self.output, self.format, jobs=jobs, is_pmid=reading.is_pmid)
         if head is not None:
             from charchunk.cli.terminal_table import show_head
 

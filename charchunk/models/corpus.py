@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Callable, Sequence
 from functools import cached_property
+from itertools import compress
 
 import numpy as np
 from numpy.typing import NDArray
@@ -90,8 +91,7 @@ class Corpus:
 
     def subset(self, is_kept: NDArray[np.bool_]) -> "Corpus":
         """The documents for which `is_kept` is true."""
-        documents = [self.documents[number] for number in np.flatnonzero(is_kept)]
-        return Corpus(documents, self.types, self.tokenizer)
+        return Corpus(list(compress(self.documents, is_kept)), self.types, self.tokenizer)
 
 
 def fingerprint(text: str) -> int:

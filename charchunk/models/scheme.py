@@ -81,7 +81,8 @@ class TagScheme:
         run = np.cumsum(opens[:-1]) - 1
         place = np.array([[MIDDLE, END], [BEGIN, WHOLE]])[1 * opens[:-1], 1 * opens[1:]]
         gap_tags = self._gap_tags[place, before[run], after[run]]
-        return np.where(kinds[run] == edge, gap_tags, 4 * kinds[run] + place)
+        tags: Indices = np.where(kinds[run] == edge, gap_tags, 4 * kinds[run] + place)
+        return tags
 
     def decode(self, tags: Indices) -> Spans:
         """The chunks of a legal tag sequence, in order."""

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -59,7 +60,7 @@ def cross_fit(
         return Trained(model, None)
 
     def held_out(fold: int) -> Floats:
-        unseen = [corpus.documents[number] for number in np.flatnonzero(fold_of == fold)]
+        unseen = list(compress(corpus.documents, fold_of == fold))
         return mention_scores(fit(corpus.subset(fold_of != fold)), unseen)
 
     scores: list[Floats] = []

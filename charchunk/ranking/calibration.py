@@ -40,7 +40,7 @@ class Calibration:
         return np.count_nonzero(self.scores) / (len(self.scores) + 1)
 
     def supports(self, recall: float) -> bool:
-        return self._place(recall) > len(self.scores) - np.count_nonzero(self.scores)
+        return self._place(recall) > len(self.scores) - int(np.count_nonzero(self.scores))
 
     def cutoff(self, recall: float) -> float:
         """The cut-off for `recall`; or, with a warning, the lowest that the data supports."""

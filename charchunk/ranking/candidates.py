@@ -33,7 +33,8 @@ def candidate_rows(
         "type": Strings.of(types).take(spans.type),
         "probability": probabilities,
     }
-    if context := min(context, len(codes)):
+    if context:
+        context = min(context, len(codes))
         rows["before"] = Strings(codes, np.maximum(starts - context, offsets), starts)
         rows["after"] = Strings(codes, ends, np.minimum(ends + context, bounds[document + 1] - 1))
     return rows

@@ -83,8 +83,8 @@ class CrfTrainer(Trainer):
 
         has_text = np.diff(corpus.tokens.document_bounds) > 0
         folds = np.unique(fold_of[has_text]).tolist()
-        tasks = [fit_whole, *(partial(fit_without, fold) for fold in folds if len(folds) > 1)]
-        run_reporting(tasks, partial(progress, "Training"), jobs)
+        tasks = [partial(fit_without, fold) for fold in folds if len(folds) > 1]
+        run_reporting([fit_whole, *tasks], partial(progress, "Training"), jobs)
 
         parts = [held_out[fold] for fold in sorted(held_out)]
         legal = fitted[0].scheme.legal_moves()
