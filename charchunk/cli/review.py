@@ -78,7 +78,10 @@ def command(
 
 
 def _opened(reading: Reading, db: Path | None, wanted: Wanted) -> Database:
-    first, *others = map(Path, reading.names)
+    # As they were typed: a folder's database must lie beside it, not among its files.
+    first, *others = map(Path, click.get_current_context().params["files"])
+    if first.is_dir():
+        first = first.resolve()
     with progress_display() as progress:
         if not others and is_sqlite(first):
             if db is not None:
@@ -104,6 +107,6 @@ def _opened(reading: Reading, db: Path | None, wanted: Wanted) -> Database:
 
 
 def _named_after(first: Path, others: int) -> Path:
-    if not first.is_file():
+    if not (first.is_file() or first.is_dir()) or not first.name:
         raise UsageError("the input is not a file, so name the review's database with --db")
     return first.with_name(stem(first) + (f"+{others}" if others else "") + _SUFFIX)

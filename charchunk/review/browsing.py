@@ -5,12 +5,12 @@ row itself has gone, and reaching it costs the same anywhere in a list of any le
 """
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 from charchunk.errors import UsageError
 from charchunk.review.database import Database
 from charchunk.review.filters import Condition, Filter
-from charchunk.review.sites import STATUSES
 
 Row = dict[str, Any]
 Cursor = list[Any]
@@ -23,6 +23,7 @@ SORT_COLUMNS = {
 MOVES = ("here", "next", "previous", "unseen")
 PAGE_ROWS = 40
 
+_MANY = 1_000
 _SITES = """SELECT s.place, s.id, s.document, s.start, s.text, s.type, s.status, s.bulk,
                    s.note != '' AS noted,
                    (SELECT probability FROM candidates WHERE id = s.leader) AS probability,
@@ -45,7 +46,8 @@ class Browser:
     def moved(self, cursor: Cursor | None, move: str) -> Row | None:
         """Where a move ends. Only an empty list has no such row."""
         if move == "unseen":
-            unseen = self._unseen()
+            # Among decided sites, such as the unsure ones, the next to look at is simply the next.
+            unseen = self._condition(only_unseen=self.filter.status in ("", "unseen"))
             found = self._rows(unseen, cursor, ">", 1)
             found = found or (self._rows(unseen, cursor, "<=", 1, first=True) if cursor else [])
         elif move == "previous":
@@ -74,26 +76,40 @@ class Browser:
         return int(found or replace(self, filter=Filter()).site_of(row))
 
     def count(self) -> int:
-        where = self._condition()
-        table = "names n" if self.order == "name" else "sites s"
-        query = f"SELECT count(*) FROM {table} WHERE {where.sql}"
+        where = self.filter.condition()
+        wanted = "DISTINCT text, type" if self.order == "name" else "1"
+        query = f"SELECT count(*) FROM (SELECT {wanted} FROM sites s WHERE {where.sql})"
         return int(self.database.value(query, *where.values))
 
-    def _condition(self) -> Condition:
-        wanted = self.filter
-        if self.order != "name" or wanted == Filter():
-            return wanted.condition()
-        if wanted.status in STATUSES and wanted == Filter(wanted.status):
-            return Condition(f"n.{wanted.status} > 0")
-        where = wanted.condition()
-        names = f"SELECT s.text, s.type FROM sites s WHERE {where.sql}"
-        return Condition(f"(n.text, n.type) IN ({names})", where.values)
+    @cached_property
+    def _few(self) -> list[int] | None:
+        """The sites that pass the filter, if they are few.
 
-    def _unseen(self) -> Condition:
-        if self.filter.status in ("", "unseen"):
-            return replace(self, filter=replace(self.filter, status="unseen"))._condition()
-        # Among decided sites, such as the unsure ones, the next to look at is simply the next.
-        return self._condition()
+        Walking the list in order soon fills a page when many pass. When few do, it is quicker to
+        find them all once, and sort them.
+        """
+        if self.filter == Filter():
+            return None
+        where = self.filter.condition()
+        query = f"SELECT id FROM sites s WHERE {where.sql} LIMIT {_MANY}"
+        found = [row[0] for row in self.database.run(query, *where.values)]
+        return found if len(found) < _MANY else None
+
+    def _condition(self, only_unseen: bool = False) -> Condition:
+        few = self._few
+        where = self.filter.condition()
+        if few is not None:
+            where = Condition("s.id IN (SELECT value FROM json_each(?))", (few,))
+        if only_unseen:
+            # The plus sign keeps SQLite from preferring the index of statuses to the few ids.
+            where = where.plus("s.status = 'unseen'" if few is None else "+s.status = 'unseen'")
+        if self.order != "name":
+            return where
+        if few is not None:
+            names = f"SELECT s.text, s.type FROM sites s WHERE {where.sql}"
+            return Condition(f"(n.text, n.type) IN ({names})", where.values)
+        own = "sites s INDEXED BY sites_by_name WHERE s.text = n.text AND s.type = n.type"
+        return Condition(f"EXISTS (SELECT 1 FROM {own} AND {where.sql})", where.values)
 
     def _rows(
         self,
@@ -105,6 +121,9 @@ class Browser:
     ) -> list[Row]:
         """With `first`, the rows at the head of the list rather than those nearest the cursor."""
         select, table = ("SELECT * FROM names n", "n") if self.order == "name" else (_SITES, "s")
+        if self.order == "text" and self._few is None:
+            # Left to itself, SQLite would fetch all the sites of a status and sort them.
+            select += " INDEXED BY sites_by_position"
         names = SORT_COLUMNS[self.order]
         columns = [f"{table}.{name}" for name in names]
         if cursor is not None:

@@ -16,6 +16,7 @@ from charchunk.review.sites import (
     joined_notes,
     search_key,
     sites_in,
+    stretches_around,
 )
 
 _EXAMPLES = 6
@@ -68,7 +69,9 @@ def apply(database: Database, bulk: Bulk, previewed: int) -> Outcome:
             raise UsageError("No unseen site matches.")
         chosen = {candidate for _, candidate in targets}
         step = Step(database)
-        for run in in_runs(sorted({document for document, _ in targets})):
+        query = """SELECT document, start, end FROM candidates
+                   WHERE id IN (SELECT value FROM json_each(?))"""
+        for run in in_runs(stretches_around(database, database.run(query, sorted(chosen)))):
             sites = sites_in(database, run)
             step.record(change for site in sites for change in _changes(site, chosen, bulk))
         scope = f"of {quoted(bulk.name[0])}" if bulk.name else f"at or above {bulk.above:g}"

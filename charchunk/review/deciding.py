@@ -18,7 +18,8 @@ from charchunk.review.sites import (
     candidates_in,
     joined_notes,
     search_key,
-    sites_in,
+    sites_around,
+    stretches_around,
 )
 
 VERBS = {ACCEPTED: "Accepted", REJECTED: "Rejected", UNSURE: "Unsure of", UNSEEN: "Cleared"}
@@ -79,7 +80,7 @@ def add(database: Database, document: int, start: int, end: int, type: str, seen
                VALUES (?, ?, ?, ?, ?, ?)""",
             *(document, start, end, type, text[start:end], search_key(text[start:end])),
         )
-        candidates = candidates_in(database, [document])
+        candidates = candidates_in(database, stretches_around(database, [(document, start, end)]))
         chosen = next(c for c in candidates if (c.start, c.end, c.type) == (start, end, type))
         note = "" if chosen.site is None else chosen.note
         changes, label = _displacing(
@@ -100,10 +101,10 @@ def _check_revision(database: Database, document: int | None, seen: int) -> None
 
 
 def _locate(database: Database, candidate: int, seen: int) -> tuple[list[Site], Site, Candidate]:
-    """The sites of a candidate's document, its own site, and itself."""
+    """The sites around a candidate, its own site, and itself."""
     document = database.value("SELECT document FROM candidates WHERE id = ?", candidate)
     _check_revision(database, document, seen)
-    sites = sites_in(database, [document])
+    sites = sites_around(database, candidate)
     for site in sites:
         for member in site.members:
             if member.id == candidate:

@@ -5,11 +5,13 @@ from bisect import bisect_left, bisect_right
 from typing import Any
 
 from charchunk.review.database import Database
-from charchunk.review.sites import Candidate, Site, sites_in
+from charchunk.review.sites import Candidate, Site, sites_around
 
 # Abstracts and most articles are shown whole; of a book, this much on each side of the site.
 _REACH = 50_000
 _SENTENCE_REACH = 300
+# At a high recall nearly every word is a candidate, and marking them all would say nothing.
+_LEAST_SHOWN = 0.01
 
 
 def site_detail(database: Database, site: int) -> dict[str, Any]:
@@ -25,7 +27,7 @@ def document_detail(database: Database, document: int, current: int | None) -> d
         document,
     )
     text, sentences = detail["text"], json.loads(detail.pop("sentences"))
-    sites = sites_in(database, [document])
+    sites = [] if current is None else sites_around(database, current)
     site = next((each for each in sites if each.id == current), None)
     start = min(each.start for each in site.members) if site else 0
     end = max(each.end for each in site.members) if site else 0
@@ -42,11 +44,13 @@ def document_detail(database: Database, document: int, current: int | None) -> d
         "length": len(text),
         "sentence": sentence,
         "site": site and _described(site),
-        "others": [
-            {**_span(each.leader), "status": each.leader.status}
-            for each in sites
-            if each is not site and first <= each.leader.start and each.leader.end <= last
-        ],
+        "others": database.records(
+            """SELECT c.id, c.start, c.end, status
+               FROM sites s INDEXED BY sites_by_position JOIN candidates c ON c.id = leader
+               WHERE s.document = ? AND s.start BETWEEN ? AND ? AND s.id IS NOT ?
+                 AND status != 'rejected' AND (status != 'unseen' OR place <= ?)""",
+            *(document, first, last, current, -_LEAST_SHOWN),
+        ),
     }
 
 

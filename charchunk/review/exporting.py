@@ -14,7 +14,7 @@ from charchunk.ranking.listing import with_final_columns
 from charchunk.ranking.ordering import by_probability
 from charchunk.review.database import Database
 from charchunk.review.documents import stored_documents
-from charchunk.review.sites import ACCEPTED, ADDED_SCORE, UNSEEN, Site, in_runs, sites_in
+from charchunk.review.sites import ACCEPTED, ADDED_SCORE, UNSEEN, Site, Stretch, in_runs, sites_in
 from charchunk.table import BLOCK_ROWS, Block, numbers
 from charchunk.text.document import Document, Mention
 from charchunk.text.strings import Strings
@@ -88,7 +88,7 @@ def _selected(database: Database, selection: str) -> Reviewed:
     query = "SELECT finished FROM document_states WHERE document = ?"
     for run in in_runs(range(database.setting("documents"))):
         sites: dict[int, list[Site]] = {number: [] for number in run}
-        for site in sites_in(database, run):
+        for site in sites_in(database, map(Stretch, run)):
             if selection == "all" or site.leader.status == ACCEPTED:
                 sites[site.leader.document].append(site)
         for number, document in zip(run, islice(documents, len(run)), strict=True):

@@ -60,7 +60,8 @@ class Filter:
             "": "1",
             "bulk": "s.bulk",
             "noted": "s.note != ''",
-            "added": "s.leader IN (SELECT id FROM candidates WHERE probability IS NULL)",
+            "added": """s.status IN ('accepted', 'rejected', 'unsure')
+                AND (SELECT probability FROM candidates WHERE id = s.leader) IS NULL""",
         }
         if self.status in special:
             return Condition(special[self.status])

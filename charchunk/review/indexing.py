@@ -5,15 +5,7 @@ from collections import Counter
 from typing import NamedTuple
 
 from charchunk.review.database import Database
-from charchunk.review.sites import (
-    ACCEPTED,
-    ADDED_SCORE,
-    REJECTED,
-    Site,
-    arrange,
-    candidates_in,
-    search_key,
-)
+from charchunk.review.sites import ADDED_SCORE, Site, Stretch, arrange, candidates_in, search_key
 
 ADDED_BAND = -1
 
@@ -44,32 +36,31 @@ class _Row(NamedTuple):
 
 
 class Indexer:
-    """Serves one step: `refresh` each document that it changes, then `finish`."""
+    """Serves one step: `refresh` each stretch that it changes, then `finish`."""
 
     def __init__(self, database: Database, step: int) -> None:
         self._database, self._step = database, step
         self._names: set[tuple[str, str]] = set()
         self._tallies: Counter[tuple[int, str, int]] = Counter()
 
-    def refresh(self, documents: list[int]) -> None:
+    def refresh(self, stretches: list[Stretch]) -> None:
         database = self._database
-        candidates = candidates_in(database, documents)
+        candidates = candidates_in(database, stretches)
         sites = arrange(candidates)
         site_of = {member.id: site.id for site in sites for member in site.members}
         database.run_each(
             "UPDATE candidates SET site = ? WHERE id = ?",
             [(site_of.get(c.id), c.id) for c in candidates if site_of.get(c.id) != c.site],
         )
-        query = "SELECT * FROM sites WHERE document IN (SELECT value FROM json_each(?))"
-        old, new = set(map(_Row._make, database.run(query, documents))), set(map(_Row.of, sites))
+        query = "SELECT * FROM sites WHERE document = ? AND start >= ? AND start < ?"
+        old = {_Row._make(row) for each in stretches for row in database.run(query, *each)}
+        new = set(map(_Row.of, sites))
         self._replace(sorted(old - new), sorted(new - old))
-        finished: dict[int, bool] = {}
-        for row in new:
-            is_decided = row.status in (ACCEPTED, REJECTED)
-            finished[row.document] = finished.get(row.document, True) and is_decided
         database.run_each(
-            "REPLACE INTO document_states VALUES (?, ?, ?)",
-            [(document, self._step, finished.get(document)) for document in documents],
+            """REPLACE INTO document_states
+               SELECT ?1, ?2, min(status IN ('accepted', 'rejected'))
+               FROM sites WHERE document = ?1""",
+            [(document, self._step) for document in {each.document for each in stretches}],
         )
 
     def _replace(self, old: list[_Row], new: list[_Row]) -> None:

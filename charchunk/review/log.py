@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from charchunk.review.database import Conflict, Database
 from charchunk.review.indexing import Indexer
-from charchunk.review.sites import UNSEEN, Candidate, in_runs
+from charchunk.review.sites import UNSEEN, Candidate, Stretch, in_runs, stretches_around
 
 # For a query of `steps s`: those that the curator took and has not undone.
 STANDING = "kind NOT IN ('undo', 'list') AND NOT EXISTS (SELECT 1 FROM steps WHERE undoes = s.id)"
@@ -39,7 +39,10 @@ class Step:
     def record(self, changes: Iterable[Change]) -> None:
         real = [change for change in changes if change.matters]
         self.append([(each.candidate.id, each.candidate.decision, *each[1:]) for each in real])
-        self.refresh(sorted({change.candidate.document for change in real}))
+        changed = (change.candidate for change in real)
+        self.refresh(
+            stretches_around(self._database, ((c.document, c.start, c.end) for c in changed))
+        )
 
     def append(self, decisions: list[tuple[Any, ...]]) -> None:
         """Each is a candidate, its previous decision, and its new status, bulk mark and note."""
@@ -54,8 +57,8 @@ class Step:
             [(number, decision[0]) for number, decision in numbered],
         )
 
-    def refresh(self, documents: list[int]) -> None:
-        for run in in_runs(documents):
+    def refresh(self, stretches: list[Stretch]) -> None:
+        for run in in_runs(stretches):
             self._indexer.refresh(run)
 
     def finish(self, kind: str, label: str, undoes: int | None = None) -> None:
@@ -94,7 +97,7 @@ def undo(database: Database, expected: int) -> Outcome:
         if last is None or last["id"] != expected:
             raise Conflict("Another tab has taken a step since, so nothing was undone.")
         rows = database.run(
-            """SELECT document, c.id, c.decision,
+            """SELECT document, start, end, c.id, c.decision,
                       ifnull(p.status, ?), ifnull(p.bulk, 0), ifnull(p.note, '')
                FROM decisions d JOIN candidates c ON c.id = d.candidate
                LEFT JOIN decisions p ON p.id = d.previous WHERE d.step = ? ORDER BY d.id""",
@@ -102,8 +105,8 @@ def undo(database: Database, expected: int) -> Outcome:
             expected,
         ).fetchall()
         step = Step(database)
-        step.append([row[1:] for row in rows])
-        step.refresh(sorted({row[0] for row in rows}))
+        step.append([row[3:] for row in rows])
+        step.refresh(stretches_around(database, (row[:3] for row in rows)))
         label = f"Undone: {last['label']}"
         step.finish("undo", label, undoes=expected)
-        return Outcome(step.id, label, rows[0][1] if rows and last["kind"] != "bulk" else None)
+        return Outcome(step.id, label, rows[0][3] if rows and last["kind"] != "bulk" else None)

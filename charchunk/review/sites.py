@@ -10,9 +10,9 @@ So when a short span is accepted, what does not overlap it forms a site of its o
 """
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -26,9 +26,22 @@ UNSEEN, ACCEPTED, REJECTED, UNSURE = STATUSES = ("unseen", "accepted", "rejected
 # Stands for the probability of a site with only an added mention, which heads the list.
 ADDED_SCORE = 2.0
 
+Item = TypeVar("Item")
+
 _LEADING = {ACCEPTED: 4.0, UNSURE: 3.0}
 _PUNCTUATION = re.compile(r"[\W_]+")
 _DOCUMENTS_AT_ONCE = 200
+
+
+class Stretch(NamedTuple):
+    """Part of a document, by default all of it, across whose ends no candidate lies.
+
+    Its sites depend on nothing outside it, so a step in a book costs no more than in an abstract.
+    """
+
+    document: int
+    start: int = 0
+    end: int = 1 << 62
 
 
 class Candidate(NamedTuple):
@@ -80,31 +93,47 @@ def search_key(text: str) -> str:
     return _PUNCTUATION.sub("", (text if text.isascii() else fold_text(text)).casefold())
 
 
-def in_runs(documents: Sequence[int]) -> Iterator[list[int]]:
-    """Few enough documents at a time for their candidates to be held in memory."""
-    for first in range(0, len(documents), _DOCUMENTS_AT_ONCE):
-        yield list(documents[first : first + _DOCUMENTS_AT_ONCE])
+def in_runs(items: Sequence[Item]) -> Iterator[list[Item]]:
+    """Few enough documents or stretches at a time for their candidates to be held in memory."""
+    for first in range(0, len(items), _DOCUMENTS_AT_ONCE):
+        yield list(items[first : first + _DOCUMENTS_AT_ONCE])
 
 
-def candidates_in(database: Database, documents: list[int]) -> list[Candidate]:
+def stretches_around(database: Database, spans: Iterable[tuple[int, int, int]]) -> list[Stretch]:
+    """The least stretches that hold some candidates, each given as (document, start, end)."""
+    query = """SELECT document, min(start), max(end) FROM candidates
+               WHERE document = ?1 AND start < ?3 AND end > ?2"""
+    stretches: list[Stretch] = []
+    for span in sorted(spans):
+        if stretches and span[:2] < (stretches[-1].document, stretches[-1].end):
+            continue
+        while (wider := database.run(query, *span).fetchone()) != span:
+            span = wider
+        stretches.append(Stretch(*span))
+    return stretches
+
+
+def candidates_in(database: Database, stretches: Iterable[Stretch]) -> list[Candidate]:
     """By position."""
-    rows = database.run(
-        """SELECT c.id, document, start, end, type, probability, text, key, site, decision,
-                  ifnull(status, 'unseen'), ifnull(bulk, 0), ifnull(note, '')
-           FROM candidates c LEFT JOIN decisions d ON d.id = decision
-           WHERE document IN (SELECT value FROM json_each(?))
-           ORDER BY document, start, end, type""",
-        documents,
-    )
-    return list(map(Candidate._make, rows))
+    query = """SELECT c.id, document, start, end, type, probability, text, key, site, decision,
+                      ifnull(status, 'unseen'), ifnull(bulk, 0), ifnull(note, '')
+               FROM candidates c LEFT JOIN decisions d ON d.id = decision
+               WHERE document = ? AND start >= ? AND start < ? ORDER BY start, end, type"""
+    return [Candidate._make(row) for each in stretches for row in database.run(query, *each)]
 
 
-def sites_in(database: Database, documents: list[int]) -> list[Site]:
-    return arrange(candidates_in(database, documents))
+def sites_in(database: Database, stretches: Iterable[Stretch]) -> list[Site]:
+    return arrange(candidates_in(database, stretches))
+
+
+def sites_around(database: Database, candidate: int) -> list[Site]:
+    """A candidate's site, and every other that a decision on it could change."""
+    span = database.run("SELECT document, start, end FROM candidates WHERE id = ?", candidate)
+    return sites_in(database, stretches_around(database, span))
 
 
 def arrange(candidates: Sequence[Candidate]) -> list[Site]:
-    """The sites of whole documents' candidates, by the position of their leaders."""
+    """The sites of some stretches' candidates, by the position of their leaders."""
     live = [each for each in candidates if each.probability is not None or each.status != UNSEEN]
     if not live:
         return []

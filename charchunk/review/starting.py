@@ -15,7 +15,7 @@ from charchunk.ranking.request import Request
 from charchunk.review.database import Database
 from charchunk.review.documents import storable, store_documents, stored_documents
 from charchunk.review.log import Step
-from charchunk.review.sites import search_key
+from charchunk.review.sites import Stretch, search_key
 from charchunk.review.stopping import bands_of
 from charchunk.table import Block, rows
 from charchunk.text.document import Document
@@ -111,7 +111,7 @@ def add_candidates(database: Database, blocks: Iterable[Block], cutoff: float) -
                DO UPDATE SET probability = excluded.probability WHERE probability IS NULL""",
             [(*row, search_key(row[-1])) for row in found],
         )
-        step.refresh(sorted({row[0] for row in found}))
+        step.refresh([Stretch(number) for number in sorted({row[0] for row in found})])
     database.set(cutoff=cutoff)
     added: int = database.value(count) - before
     step.finish("list", f"Listed {counted(added, 'candidate')} down to {cutoff:.6g}")

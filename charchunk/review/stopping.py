@@ -4,7 +4,11 @@ The calibration says what share of all true mentions scores within each band of 
 Deciding a fraction of a band's sites is taken to find that fraction of its share, and the sum over
 the bands is the estimated recall R. Working down the list, R is the `recall` column of `nbest`;
 in any other order it still makes sense. If F sites were accepted, F / R mentions are expected in
-all. Mentions that the curator added count among those found.
+all.
+
+R takes no credit for a mention met early, as an improbable boundary of a probable site. That makes
+it err low. The credit would make it err high for a curator whose boundaries are not the corpus's,
+and stopping too soon is the worse mistake.
 """
 
 from collections import Counter
@@ -50,7 +54,7 @@ def progress(database: Database) -> dict[str, Any]:
         "finished": database.value("SELECT count(*) FROM document_states WHERE finished = 1"),
         "recent": {"decided": len(recent), "accepted": recent.count((ACCEPTED,))},
         "chart": _chart(database),
-        "estimate": _estimate(database, tallies),
+        "estimate": _estimate(database, tallies, counts[ACCEPTED]),
     }
 
 
@@ -67,31 +71,26 @@ def _chart(database: Database) -> list[tuple[int, int, int]]:
     ).fetchall()
 
 
-def _estimate(database: Database, tallies: list[dict[str, Any]]) -> dict[str, Any] | None:
+def _estimate(
+    database: Database, tallies: list[dict[str, Any]], found: int
+) -> dict[str, Any] | None:
     calibration = database.calibration
     if calibration is None:
         return None
     sites, decided = np.zeros((2, len(database.bands)))
-    found = added = 0
     for tally in tallies:
-        accepted = tally["sites"] * (tally["status"] == ACCEPTED)
-        found += accepted
-        if tally["band"] == ADDED_BAND:
-            added += accepted
-        else:
+        if tally["band"] != ADDED_BAND:
             sites[tally["band"]] += tally["sites"]
             decided[tally["band"]] += tally["sites"] * (tally["status"] in (ACCEPTED, REJECTED))
-    cutoff = database.setting("cutoff")
-    reach = calibration.recall_at(np.maximum(database.bands, cutoff))
-    estimate = {"reach": reach[0], "source": calibration.description}
+    reach = calibration.recall_at(np.maximum(database.bands, database.setting("cutoff")))
     # A band with no sites is passed together with the nearest one above it that has some.
     filled = np.flatnonzero(sites)
-    shares = -np.diff(reach[np.append(0, filled[:-1] + 1)], append=0)
-    if found - added < _LEAST_ACCEPTED:
-        return {**estimate, "recall": None, "remaining": None}
+    shares = -np.diff(reach[np.append(0, filled + 1)[:-1]], append=0)
     recall = float(shares @ (decided[filled] / sites[filled]))
-    if not recall:
-        return {**estimate, "recall": None, "remaining": None}
-    # However many were added, more may be missing: the estimate never reaches certainty.
-    remaining = max((found - added) / recall - found, found * (1 / reach[0] - 1))
-    return {**estimate, "recall": found / (found + remaining), "remaining": remaining}
+    is_known = recall > 0 and found >= _LEAST_ACCEPTED
+    return {
+        "reach": float(reach[0]),
+        "source": calibration.description,
+        "recall": recall if is_known else None,
+        "remaining": found / recall - found if is_known else None,
+    }

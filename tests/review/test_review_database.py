@@ -180,6 +180,17 @@ def test_killing_the_server_loses_no_acknowledged_decision(tmp_path, start_serve
     assert set(acknowledged) <= kept and len(kept) <= len(acknowledged) + 1
 
 
+def test_the_database_of_a_folder_lies_beside_it(tmp_path, monkeypatch, capsys):
+    monkeypatch.setattr("charchunk.review.server.Server.run", lambda server: server._server.close())
+    folder = tmp_path / "papers"
+    folder.mkdir()
+    for name in ("a.txt", "b.txt"):
+        (folder / name).write_text("BRCA1 binds p53.")
+    for outcome in ("Started", "Resumed"):
+        assert run(["review", str(folder), "--model", "genes-hmm", "--no-browser"]) == 0
+        assert f"{outcome} {tmp_path.resolve() / 'papers.review.db'}" in capsys.readouterr().err
+
+
 def test_the_main_file_alone_holds_every_decision(make_review, tmp_path):
     review = make_review(PAIR)
     review.decide("p53", "accepted")

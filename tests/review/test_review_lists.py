@@ -19,10 +19,13 @@ from charchunk.text.document import Document
         ({"symbols": '"TNF-α", "cells";'}, ["TNF-α", "cells"]),
     ],
 )
-def test_filters(make_review, filter, texts):
+@pytest.mark.parametrize("many", [0, 100])
+def test_filters(make_review, monkeypatch, filter, texts, many):
+    monkeypatch.setattr("charchunk.review.browsing._MANY", many)
     review = make_review(PAIR, SECOND)
     assert review.texts(**filter) == texts
     assert [row["text"] for row in review.rows(order="name", filter=filter)] == texts
+    assert {row["text"] for row in review.rows(order="text", filter=filter)} == set(texts)
     assert review.call("count", filter=filter)["count"] == len(texts)
 
 

@@ -200,7 +200,7 @@ def test_a_document_with_no_candidates_can_get_a_mention_of_any_type(make_review
     tab.type("bare")
     tab.press("Enter")
     tab.drag_over("gout")
-    tab.press("m", "ArrowDown", "Enter")
+    tab.press("a", "ArrowDown", "Enter")
     (row,) = review.rows(filter={"status": "added"})
     assert (row["text"], row["type"], tab.mention) == ("gout", "Disease", "gout")
 

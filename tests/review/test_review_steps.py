@@ -9,7 +9,7 @@ from review_support import PAIR, SECOND, block_of
 
 from charchunk.errors import UsageError
 from charchunk.review.database import Conflict
-from charchunk.review.sites import STATUSES, sites_in
+from charchunk.review.sites import STATUSES, Stretch, sites_in
 from charchunk.review.starting import add_candidates
 from charchunk.text.document import Document
 
@@ -131,11 +131,13 @@ def test_new_candidates_are_settled_by_an_acceptance_but_not_by_a_rejection(revi
 
 def random_step(review, generator):
     document = generator.randrange(3)
-    member = generator.choice(generator.choice(sites_in(review.database, [document])).members)
+    member = generator.choice(
+        generator.choice(sites_in(review.database, [Stretch(document)])).members
+    )
     seen = {"revision": review.revision(document)}
     status, kind = generator.choice(STATUSES), generator.randrange(8)
     if kind == 0:
-        start = generator.randrange(20)
+        start = generator.randrange(32)
         review.call("add", document=document, start=start, end=start + 4, type="Gene", **seen)
     elif kind == 1:
         review.call("note", candidate=member.id, note=generator.choice(["", "x", "y"]), **seen)
@@ -149,7 +151,7 @@ def random_step(review, generator):
 
 def check_consistency(review):
     database = review.database
-    sites = sites_in(database, [0, 1, 2])
+    sites = sites_in(database, map(Stretch, range(3)))
     members = [member for site in sites for member in site.members]
     assert sum(member.probability is not None for member in members) == database.value(
         "SELECT count(probability) FROM candidates"
@@ -176,10 +178,10 @@ def test_any_steps_keep_the_sites_true_and_undo_retraces_them(make_review, seed)
     generator = random.Random(seed)
 
     def candidates():
-        starts = [generator.randrange(19) for _ in range(14)]
+        starts = [generator.randrange(31) for _ in range(14)]
         return {(start, start + generator.randint(1, 5)): generator.random() for start in starts}
 
-    review = make_review(*((Document(name, "aab" * 8), candidates()) for name in "xyz"))
+    review = make_review(*((Document(name, "aab" * 12), candidates()) for name in "xyz"))
     history = []
     for _ in range(30):
         before = review.database.records("SELECT * FROM sites"), review.progress()["revision"]

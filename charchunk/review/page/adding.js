@@ -36,7 +36,7 @@ async function add(start, end, type) {
   await show({ candidate: state.chosen?.id ?? outcome.candidate });
 }
 
-function selection() {
+export function selection() {
   const span = state.view?.detail && selectedSpan(textBoxes);
   const text = span && slicer(state.view.detail)(span.start, span.end).trim();
   return text ? { ...span, text } : null;
@@ -60,11 +60,15 @@ function listOccurrences() {
     units = match.index;
     if (spans.push({ start, end: start + Array.from(match[0]).length }) === MOST_OCCURRENCES) break;
   }
-  const isWord = ({ start, end }) => !/[\p{L}\p{N}]/u.test(slice(start - 1, start) + slice(end, end + 1));
+  const isWord = ({ start, end }) =>
+    !/[\p{L}\p{N}]/u.test(slice(start - 1, start) + slice(end, end + 1));
   const isTaken = ({ start, end }) =>
     detail.others.some((o) => o.status === "accepted" && o.start < end && start < o.end);
   fields.place.replaceChildren(...spans.map((span) => occurrence(slice, span)));
-  fields.place.selectedIndex = Math.max(spans.findIndex((s) => isWord(s) && !isTaken(s)), 0);
+  fields.place.selectedIndex = Math.max(
+    spans.findIndex((s) => isWord(s) && !isTaken(s)),
+    0,
+  );
 }
 
 fields.text.addEventListener("input", listOccurrences);

@@ -11,8 +11,14 @@ import { ask } from "./server.js";
 import { act, onChange, show, state, watch } from "./session.js";
 
 const KEY_NAMES = {
-  ArrowDown: "↓", ArrowUp: "↑", ArrowLeft: "←", ArrowRight: "→",
-  PageDown: "PgDn", PageUp: "PgUp", Escape: "Esc", Enter: "Enter",
+  ArrowDown: "↓",
+  ArrowUp: "↑",
+  ArrowLeft: "←",
+  ArrowRight: "→",
+  PageDown: "PgDn",
+  PageUp: "PgUp",
+  Escape: "Esc",
+  Enter: "Enter",
 };
 const keyCap = (key) => element("kbd", "", KEY_NAMES[key] ?? key.toUpperCase());
 const isBusy = () => document.body.getAttribute("aria-busy") === "true";
@@ -42,7 +48,8 @@ function isForControl({ target, key }) {
 function onKey(event) {
   const key = event.key.length === 1 ? event.key.toLowerCase() : event.key;
   const isModified = event.ctrlKey || event.metaKey || event.altKey;
-  if (isForControl(event) || (isModified && (key !== "z" || event.shiftKey || event.altKey))) return;
+  if (isForControl(event) || (isModified && (key !== "z" || event.shiftKey || event.altKey)))
+    return;
   if (event.shiftKey && key.length > 1) return; // the browser's keys for selecting text
   const command = /^[1-9]$/.test(key)
     ? { run: () => chooseBoundary(key - 1) }
@@ -53,7 +60,10 @@ function onKey(event) {
 }
 
 function drawControls() {
-  for (const [bar, names] of [["keys", KEY_BAR], ["tools", TOOLS]]) {
+  for (const [bar, names] of [
+    ["keys", KEY_BAR],
+    ["tools", TOOLS],
+  ]) {
     for (const name of names) byId(bar).appendChild(element("button")).dataset.command = name;
   }
   for (const node of document.querySelectorAll("[data-command]")) {
@@ -78,7 +88,8 @@ function drawControls() {
 /** Browsers do this for some kinds of field only. In a text area it takes Ctrl+Enter. */
 function submitOnEnter(event) {
   const { target, currentTarget: form } = event;
-  const isTyping = event.isComposing || (target.matches("textarea") && !event.ctrlKey && !event.metaKey);
+  const isTyping =
+    event.isComposing || (target.matches("textarea") && !event.ctrlKey && !event.metaKey);
   if (event.key !== "Enter" || isTyping || target.matches("button")) return;
   event.preventDefault();
   form.querySelector(".primary").click();
@@ -97,7 +108,8 @@ act(async () => {
   const { title, database, model } = (state.about = await ask("about"));
   byId("title").textContent = title;
   document.title = `${title} · charchunk review`;
-  byId("about").textContent = `Scored by the model ${model}. Every step is saved at once in ${database}.`;
+  byId("about").textContent =
+    `Scored by the model ${model}. Every step is saved at once in ${database}.`;
   await show({ move: "unseen" });
   const step = state.view.progress.last_step;
   say(step ? `Resumed · last step: ${step.label}` : `Every step is saved at once in ${database}`);

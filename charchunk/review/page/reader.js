@@ -6,8 +6,6 @@ import { act, onChange, save, show, state } from "./session.js";
 
 const WORDS = { unseen: "Unseen", accepted: "Accepted", rejected: "Rejected", unsure: "Unsure" };
 const NUMBERED_BOUNDARIES = 9;
-// At a high recall nearly every word is a candidate, and underlining them all says nothing.
-const LEAST_UNDERLINED = 0.01;
 const note = byId("note");
 export const textBoxes = [byId("sentence"), byId("abstract")];
 let shownDocument = null;
@@ -43,11 +41,7 @@ function paintChoice() {
   const { site, offset } = detail;
   const slice = slicer(detail);
   const own = site ? ownSpans(site) : [];
-  const others = detail.others
-    .filter(({ status, probability }) =>
-      status === "unseen" ? probability >= LEAST_UNDERLINED : status !== "rejected",
-    )
-    .map((other) => ({ ...other, className: `other ${other.status}` }));
+  const others = detail.others.map((other) => ({ ...other, className: `other ${other.status}` }));
   const [sentence, abstract] = textBoxes;
   const end = offset + Array.from(detail.text).length;
   drawPassage(abstract, slice, offset, end, [...own.slice(0, 1), ...others]);
@@ -85,7 +79,10 @@ function paintHeading(site) {
     site.bulk && !isPending ? tag("bulk") : "",
   );
   const figure = element("b", "", probabilityText(probability));
-  byId("probability").replaceChildren(`${type} · ${probability === null ? "" : "probability "}`, figure);
+  byId("probability").replaceChildren(
+    `${type} · ${probability === null ? "" : "probability "}`,
+    figure,
+  );
   byId("probability").title = probability ?? "";
   byId("announcer").textContent = `${text}, ${word}, ${probabilityText(probability)}`;
 }
