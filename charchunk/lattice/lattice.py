@@ -30,7 +30,10 @@ class Transitions(NamedTuple):
     @classmethod
     def of(cls, start: Floats, matrix: Floats, end: Floats) -> "Transitions":
         """From `matrix[source, target]`, in which zero marks an illegal move."""
-        sources, targets = (tags.astype(np.uint32) for tags in np.nonzero(matrix))
+        moves = np.array(np.nonzero(matrix))
+        # By diagonals, so that one edge's sum seldom has to wait for the previous edge's.
+        order = np.argsort((moves[1] - moves[0]) % len(matrix), kind="stable")
+        sources, targets = (tags[order].astype(np.uint32) for tags in moves)
         return cls(start, end, sources, targets, matrix[sources, targets])
 
     @property

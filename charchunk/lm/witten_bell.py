@@ -6,6 +6,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 from numba import njit
+from numpy.typing import NDArray
 
 from charchunk.lm.counts import (
     BOUNDARY,
@@ -18,7 +19,9 @@ from charchunk.lm.counts import (
 )
 
 MAX_ORDER = 32
-_UNSEEN = -1
+# A node's row: its symbol, and where its children, back-off weights and masses begin. Each of
+# those ends where the next node's begin. One row keeps a step of the walk in one cache line.
+_SYMBOL, _CHILDREN, _BACKOFFS, _MASSES = range(4)
 _RESCALE_BELOW = 1e-150
 
 
@@ -43,11 +46,10 @@ class NgramSettings:
             raise ValueError(f"the alphabet must be from 1 to {BOUNDARY}, not {self.alphabet}")
 
 
-class _ByNode(NamedTuple):
-    """Node n has `values[j]` for `models[j]`, with j from `bounds[n]` to `bounds[n + 1]`."""
+class _Entries(NamedTuple):
+    """Entry j is `values[j]`, for model `models[j]`."""
 
-    bounds: Indices
-    models: Indices
+    models: NDArray[np.uint32]
     values: Floats
 
 
@@ -84,10 +86,14 @@ class CharModels:
         )
         reserved = settings.theta * np.bincount(context_of)
         denominators = np.bincount(context_of, counts.counts) + reserved
-        self._children = bounds(counts.parents)
-        self._backoffs = _ByNode(bounds(contexts // size), contexts % size, reserved / denominators)
-        self._masses = _ByNode(
-            bounds(counts.nodes), counts.models, counts.counts / denominators[context_of]
+        self._nodes = np.zeros((len(counts.parents) + 2, 4), np.uint32)
+        self._nodes[1:-1, _SYMBOL] = counts.symbols
+        self._nodes[:, _CHILDREN] = bounds(counts.parents) + 1
+        self._nodes[:, _BACKOFFS] = bounds(contexts // size)
+        self._nodes[:, _MASSES] = bounds(counts.nodes)
+        self._backoffs = _Entries((contexts % size).astype(np.uint32), reserved / denominators)
+        self._masses = _Entries(
+            counts.models.astype(np.uint32), counts.counts / denominators[context_of]
         )
 
     @classmethod
@@ -109,71 +115,66 @@ class CharModels:
         result = np.zeros((len(starts), self.size))
         order, bounded = self.settings.order, self.settings.bounded
         uniform = 1 / (self.settings.alphabet + bounded)
-        trie = self._children, self.counts.symbols
-        _score(
-            (codes, starts, ends),
-            trie,
-            self._backoffs,
-            self._masses,
-            order,
-            bounded,
-            uniform,
-            result,
-        )
+        trie = self._nodes, self._backoffs, self._masses
+        _score((codes, starts, ends), trie, order, bounded, uniform, result)
         return result
 
 
 @njit(cache=True, nogil=True)
 def _score(
     strings: PackedStrings,
-    trie: tuple[Indices, Indices],
-    backoffs: _ByNode,
-    masses: _ByNode,
+    trie: tuple[NDArray[np.uint32], _Entries, _Entries],
     order: int,
     bounded: bool,
     uniform: float,
     result: Floats,
 ) -> None:
     codes, starts, ends = strings
-    children, symbols = trie
-    backoff_bounds, backoff_models, backoff_values = backoffs
-    mass_bounds, mass_models, mass_values = masses
-    size = result.shape[1]
+    nodes, (backoff_models, backoff_values), (mass_models, mass_values) = trie
+    size, one = result.shape[1], np.uint64(1)
     conditional, product = np.empty(size), np.empty(size)
+    # contexts[k] is the node of the last k symbols, for each k up to `known`.
+    contexts, extended = np.zeros(order + 1, np.uint64), np.zeros(order + 1, np.uint64)
     for string in range(len(starts)):
         start, end = starts[string], ends[string]
-        # contexts[k] is the node of the last k symbols.
-        contexts = np.full(order + 1, _UNSEEN)
-        product[:] = 1.0
+        known = 0
+        for model in range(size):
+            product[model] = 1.0
         for position in range(start - bounded, end + bounded):
             symbol = codes[position] if start <= position < end else BOUNDARY
-            conditional[:] = uniform
-            context = ROOT
-            for length in range(1, order + 1):
-                longer_context = contexts[length]
-                contexts[length] = _UNSEEN
-                if context != _UNSEEN:
-                    for entry in range(backoff_bounds[context], backoff_bounds[context + 1]):
-                        conditional[backoff_models[entry]] *= backoff_values[entry]
-                    low, high = children[context], children[context + 1]
-                    while low < high:
-                        middle = (low + high) >> 1
-                        if symbols[middle] < symbol:
-                            low = middle + 1
-                        else:
-                            high = middle
-                    if low < children[context + 1] and symbols[low] == symbol:
-                        node = low + 1
-                        contexts[length] = node
-                        for entry in range(mass_bounds[node], mass_bounds[node + 1]):
-                            conditional[mass_models[entry]] += mass_values[entry]
-                context = longer_context
-            if position < start:
-                continue
-            for model in range(size):
-                product[model] *= conditional[model]
-                if product[model] < _RESCALE_BELOW:
-                    result[string, model] += math.log(product[model])
-                    product[model] = 1.0
+            # Find all the n-grams first: these searches can wait for memory side by side.
+            found = 0
+            while found <= known:
+                node = np.uint64(nodes[contexts[found], _CHILDREN])
+                count = nodes[contexts[found] + one, _CHILDREN] - node
+                while count > one:
+                    half = count >> one
+                    node += half * np.uint64(nodes[node + half, _SYMBOL] <= symbol)
+                    count -= half
+                if count != one or nodes[node, _SYMBOL] != symbol:
+                    break
+                found += 1
+                extended[found] = node
+            if position >= start:
+                for model in range(size):
+                    conditional[model] = uniform
+                for length in range(known + 1):
+                    node = contexts[length]
+                    for entry in range(nodes[node, _BACKOFFS], nodes[node + one, _BACKOFFS]):
+                        at = np.uint64(entry)
+                        conditional[backoff_models[at]] *= backoff_values[at]
+                    if length < found:
+                        node = extended[length + 1]
+                        for entry in range(nodes[node, _MASSES], nodes[node + one, _MASSES]):
+                            at = np.uint64(entry)
+                            conditional[mass_models[at]] += mass_values[at]
+                for model in range(size):
+                    product[model] *= conditional[model]
+                    if product[model] < _RESCALE_BELOW:
+                        result[string, model] += math.log(product[model])
+                        product[model] = 1.0
+            known = min(found, order - 1)
+            for length in range(1, known + 1):
+                contexts[length] = extended[length]
         for model in range(size):
             result[string, model] += math.log(product[model])

@@ -35,13 +35,13 @@ class Recipe:
     width: int = 48
     hidden: int = 96
     rate: float = 0.002
-    embedding_rate: float = 0.03
+    embedding_rate: float = 0.02
     decay: float = 0.01
-    feature_dropout: float = 0.5
-    rarity: float = 1.0
-    language_dropout: float = 0.1
-    input_dropout: float = 0.4
-    hidden_dropout: float = 0.3
+    feature_dropout: float = 0.6
+    rarity: float = 2.0
+    language_dropout: float = 0.05
+    input_dropout: float = 0.2
+    hidden_dropout: float = 0.15
 
 
 def fit_first_pass(

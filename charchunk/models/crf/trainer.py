@@ -45,7 +45,7 @@ class CrfTrainer(Trainer):
     corpus's convention.
     """
 
-    ngram: int = 6
+    ngram: int = 4
     theta: float | None = None
     alphabet: int | None = None
     epochs: int = 12
