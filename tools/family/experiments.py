@@ -40,7 +40,7 @@ def interpolated(corpora: Path) -> Rows:
     )
     yield "Type", "Precision", "Recall", "F1", "With Unity: precision", "Recall", "F1"
     for kind in [*plain["by_type"], None]:
-        scores = [run["by_type"][kind] if kind else run["strict"] for run in (plain, unified)]
+        scores = [(run["by_type"][kind] if kind else run)["strict"] for run in (plain, unified)]
         yield (
             kind or "All",
             *(run[name] for run in scores for name in ("precision", "recall", "f1")),

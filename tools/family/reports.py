@@ -64,12 +64,12 @@ def main_models(corpora: Path) -> Rows:
     training, development = _collins(corpora)
     yield "Method", "Precision", "Recall", "F1"
     for method in ("interpolated", "tagger", "hmm", "rescoring", "crf"):
-        scores = scored(uncalibrated(training, method=method), development)["strict"]
+        scores = scored(charchunk.train(training, method=method), development)["strict"]
         yield method, scores["precision"], scores["recall"], scores["f1"]
 
 
 def uncalibrated(documents: Documents, **settings: Any) -> charchunk.Chunker:
-    """The same model several times sooner: a single article leaves nothing to cross-fit."""
+    """The same HMM several times sooner: a single article leaves nothing to cross-fit."""
     return charchunk.train([replace(document, article="") for document in documents], **settings)
 
 
