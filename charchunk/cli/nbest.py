@@ -1,5 +1,6 @@
 """charchunk nbest"""
 
+from functools import partial
 from pathlib import Path
 
 import click
@@ -66,7 +67,8 @@ def command(
     request = Request(recall, min_prob, top, order, group, destination.context(context))
     parts = read_parts(model)
     listing = Listing(parts.model, parts.calibration, request)
-    destination.write(reading, lambda found: listing.blocks(found, jobs), listing.arranged, jobs)
+    find, arrange = partial(listing.blocks, jobs=jobs), partial(listing.arranged, jobs=jobs)
+    destination.write(reading, find, arrange, jobs)
     note(f"{destination.summary}, from model {model} at cut-off {listing.cutoff:.6g}.")
     if parts.calibration is not None:
         note(parts.calibration.promise(listing.cutoff))

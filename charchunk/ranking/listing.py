@@ -53,7 +53,7 @@ class Listing:
             self.cutoff = calibration.cutoff(request.wanted_recall)
 
     def table(self, documents: Iterable[Document], jobs: int | None = None) -> Iterator[Block]:
-        return self.arranged(self.blocks(documents, jobs))
+        return self.arranged(self.blocks(documents, jobs), jobs)
 
     def blocks(self, documents: Iterable[Document], jobs: int | None = None) -> Iterator[Block]:
         """The rows that make the cut, by position, before they are ordered and numbered."""
@@ -65,8 +65,8 @@ class Listing:
         else:
             yield from ordered_map(self._rows_of, in_batches(documents), jobs)
 
-    def arranged(self, blocks: Iterable[Block]) -> Iterator[Block]:
-        ordered = by_probability(blocks) if self.request.order == "rank" else blocks
+    def arranged(self, blocks: Iterable[Block], jobs: int | None = 1) -> Iterator[Block]:
+        ordered = by_probability(blocks, jobs) if self.request.order == "rank" else blocks
         return with_final_columns(ordered, self.calibration)
 
     def _scored(self, batch: Batch) -> Callable[[float], Block]:
@@ -79,7 +79,8 @@ class Listing:
         )
 
     def _rows_of(self, batch: Batch) -> Block:
-        return compact(self._grouped(self._scored(batch)(self.cutoff)))
+        rows = self._grouped(self._scored(batch)(self.cutoff))
+        return compact(rows) if self.request.group == "name" else rows
 
     def _grouped(self, block: Block) -> Block:
         if self.request.group is None:

@@ -2,137 +2,178 @@
 
 import tempfile
 from collections.abc import Iterable, Iterator
-from contextlib import ExitStack
-from typing import IO
+from contextlib import ExitStack, contextmanager, suppress
+from itertools import chain
 
 import numpy as np
 
 from charchunk.errors import CharchunkError
 from charchunk.lattice.lattice import Floats, Indices
-from charchunk.table import Block, compact, in_order, join, numbers, row_count, take
-from charchunk.text.strings import Strings
+from charchunk.parallel import ordered_map
+from charchunk.ranking.packing import Packed, Packer
+from charchunk.table import BLOCK_ROWS, Block
+from charchunk.text.strings import bounds_of
 
-MEMORY_BYTES = 250 << 20
+MEMORY_BYTES = 320 << 20
+MEMORY_ROWS = 9_000_000
 RUN_BLOCK_ROWS = 1 << 13
 MOST_RUNS = 48
 
 
 def most_probable_first(probabilities: Floats) -> Indices:
-    """Like a stable argsort, but several times faster: NumPy vectorises only its plain sorts."""
-    order = np.argsort(-probabilities)
-    ordered = probabilities[order]
-    tie_groups = np.zeros(len(order), np.int64)
-    np.cumsum(ordered[1:] != ordered[:-1], out=tie_groups[1:])
-    keys = tie_groups << 32 | order
-    keys.sort()
-    return keys & 0xFFFFFFFF
+    """A stable argsort, several times faster than NumPy's, which vectorises only plain sorts.
+
+    Positive doubles order like their bits. Each row's number takes the place of the lowest bits,
+    and a stable sort of the nearly sorted result mends what those bits would have decided.
+    """
+    mask = (1 << len(probabilities).bit_length()) - 1
+    order: Indices = ~probabilities.view(np.int64)
+    order &= ~mask
+    order |= np.arange(len(order))
+    order.sort()
+    order &= mask
+    nearly = probabilities[order]
+    return order[np.argsort(np.negative(nearly, out=nearly), kind="stable")]
 
 
-def by_probability(blocks: Iterable[Block]) -> Iterator[Block]:
+def by_probability(blocks: Iterable[Block], jobs: int | None = 1) -> Iterator[Block]:
+    blocks = iter(blocks)
+    first = next(blocks)
+    packer = Packer(first)
+    packed = ordered_map(packer.pack, chain([first], blocks), jobs)
+    yield from ordered_map(packer.unpack, _sort(packed, jobs), jobs)
+
+
+def _sort(parts: Iterable[Packed], jobs: int | None) -> Iterator[Packed]:
     """Rows that outgrow memory go to sorted temporary files, which are then merged."""
     with ExitStack() as files:
         runs: list[_Run] = []
-        held: list[Block] = []
-        size = 0
-        for block in blocks:
-            if size > MEMORY_BYTES:
-                runs.append(_Run(_sorted(held), files, 0))
-                size = 0
-                # Merging runs of like size keeps both the open files and the passes few.
-                while len(runs) >= MOST_RUNS and runs[-MOST_RUNS].level == runs[-1].level:
-                    merged = merge([run.read() for run in runs[-MOST_RUNS:]])
-                    runs[-MOST_RUNS:] = [_Run(merged, files, runs[-1].level + 1)]
-            held.append(block)
-            size += sum(array.nbytes for array in _arrays(block))
+        held = _Held()
+        for part in parts:
+            if not held.add(part):
+                runs.append(_Run(held.drain(RUN_BLOCK_ROWS), 0, files, jobs))
+                if not held.add(part):
+                    runs.append(_Run(_sorted(part, RUN_BLOCK_ROWS), 0, files, jobs))
+            # Merging runs of like size keeps both the open files and the passes few.
+            while len(runs) >= MOST_RUNS and runs[-MOST_RUNS].level == runs[-1].level:
+                merged = _merge([run.read() for run in runs[-MOST_RUNS:]], RUN_BLOCK_ROWS)
+                runs[-MOST_RUNS:] = [_Run(merged, runs[-1].level + 1, files, jobs)]
         if runs:
-            runs.append(_Run(_sorted(held), files, 0))
-            yield from merge([run.read() for run in runs])
+            last = map(Packed.gathered, held.drain(RUN_BLOCK_ROWS))
+            yield from _merge([*(run.read() for run in runs), last], BLOCK_ROWS)
         else:
-            yield from _sorted(held)
+            yield from held.drain(BLOCK_ROWS)
 
 
-def merge(tables: list[Iterator[Block]]) -> Iterator[Block]:
-    """Merge sorted tables. Among equals, the earlier table's rows come first."""
+def _sorted(rows: Packed, size: int) -> Iterator[Packed]:
+    order = most_probable_first(rows.keys)
+    return (rows.take(order[start : start + size]) for start in range(0, max(len(order), 1), size))
+
+
+def _merge(tables: list[Iterator[Packed]], size: int) -> Iterator[Packed]:
+    """Merge sorted tables whose rows lie end to end. Among equals, an earlier table goes first."""
     heads = [next(table) for table in tables]
     unfinished = list(range(len(tables)))
     while True:
         for number in list(unfinished):
-            while row_count(heads[number]) < RUN_BLOCK_ROWS:
-                if (block := next(tables[number], None)) is None:
+            while len(heads[number].keys) < RUN_BLOCK_ROWS:
+                if (more := next(tables[number], None)) is None:
                     unfinished.remove(number)
                     break
-                heads[number] = join([compact(heads[number]), block])
+                heads[number] = _joined([heads[number], more])
         if not unfinished:
-            yield from _sorted(heads)
+            yield from _sorted(_joined(heads), size)
             return
         # No row still unread can come before the last row in hand of the `limiting` table.
-        limiting = max(unfinished, key=lambda number: numbers(heads[number], "probability")[-1])
-        bound = numbers(heads[limiting], "probability")[-1]
-        ready = []
+        limiting = max(unfinished, key=lambda number: heads[number].keys[-1])
+        bound, ready = heads[limiting].keys[-1], []
         for number, head in enumerate(heads):
-            probabilities = numbers(head, "probability")
-            is_ready = probabilities >= bound if number <= limiting else probabilities > bound
-            count = np.count_nonzero(is_ready)
-            ready.append(take(head, slice(count)))
-            heads[number] = take(head, slice(count, None))
-        yield from _sorted(ready)
+            count = np.count_nonzero(
+                head.keys >= bound if number <= limiting else head.keys > bound
+            )
+            ready.append(head.take(slice(count)))
+            heads[number] = head.take(slice(count, None))
+        yield from _sorted(_joined(ready), size)
 
 
-def _sorted(blocks: list[Block]) -> Iterator[Block]:
-    """Empties `blocks`, to free their memory."""
-    whole = join(blocks)
-    blocks.clear()
-    return in_order(whole, most_probable_first(numbers(whole, "probability")))
+def _joined(parts: list[Packed]) -> Packed:
+    keys = np.concatenate([part.keys for part in parts])
+    used = [p.data[p.starts[0] : p.ends[-1]] if len(p.keys) else p.data[:0] for p in parts]
+    bounds = bounds_of(np.concatenate([part.ends - part.starts for part in parts]))
+    return Packed(keys, np.concatenate(used), bounds[:-1], bounds[1:])
 
 
-def _arrays(block: Block) -> Iterator[np.ndarray]:
-    for column in block.values():
-        yield from column if isinstance(column, Strings) else [column]
+class _Held:
+    """The rows in memory. The system lends that memory only as it is written."""
+
+    def __init__(self) -> None:
+        self._keys, self._bounds = np.empty(MEMORY_ROWS), np.zeros(MEMORY_ROWS + 1, np.int64)
+        self._data = np.empty(MEMORY_BYTES, np.uint8)
+        self._size = 0
+
+    def add(self, rows: Packed) -> bool:
+        """Whether they fitted."""
+        size, used = self._size + len(rows.keys), self._bounds[self._size]
+        if size > MEMORY_ROWS or used + len(rows.data) > MEMORY_BYTES:
+            return False
+        self._keys[self._size : size] = rows.keys
+        self._bounds[self._size + 1 : size + 1] = rows.ends + used
+        self._data[used : used + len(rows.data)] = rows.data
+        self._size = size
+        return True
+
+    def drain(self, block_rows: int) -> Iterator[Packed]:
+        """The rows in order. They must be used before more are added."""
+        size, self._size = self._size, 0
+        rows = Packed(
+            self._keys[:size], self._data, self._bounds[:size], self._bounds[1 : size + 1]
+        )
+        return _sorted(rows, block_rows)
 
 
 class _Run:
     """A sorted table in a file with no name, which the system removes however we end."""
 
-    def __init__(self, blocks: Iterable[Block], files: ExitStack, level: int) -> None:
+    def __init__(
+        self, parts: Iterable[Packed], level: int, files: ExitStack, jobs: int | None
+    ) -> None:
         self.level = level
-        self._layouts: list[list[tuple[np.dtype, int]]] = []
-        try:
-            self._file: IO[bytes] = files.enter_context(tempfile.TemporaryFile(buffering=0))  # noqa: SIM115
-            for block in blocks:
-                self._is_text = {name: isinstance(c, Strings) for name, c in block.items()}
-                for start in range(0, max(row_count(block), 1), RUN_BLOCK_ROWS):
-                    self._write(compact(take(block, slice(start, start + RUN_BLOCK_ROWS))))
-        except OSError as error:
-            raise CharchunkError(
-                f"{tempfile.gettempdir()}: cannot keep rows here for sorting: {error.strerror}. "
-                "Set TMPDIR to a folder with more room, or use --order text"
-            ) from error
+        self._sizes: list[int] = []
+        with _explaining_failure():
+            self._file = tempfile.TemporaryFile()  # noqa: SIM115
+            files.callback(self._close)
+            for keys, data, starts, ends in ordered_map(Packed.gathered, parts, jobs):
+                self._sizes.append(len(keys))
+                for array in (keys, (ends - starts).astype(np.uint32), data):
+                    self._file.write(array.data)
+            self._file.seek(0)
 
-    def _write(self, block: Block) -> None:
-        arrays = [_narrowed(array) for array in _arrays(block)]
-        self._layouts.append([(array.dtype, len(array)) for array in arrays])
-        data = memoryview(b"".join([array.tobytes() for array in arrays]))
-        while data:
-            data = data[self._file.write(data) :]
+    def read(self) -> Iterator[Packed]:
+        for size in self._sizes:
+            keys = self._array(size, np.float64)
+            bounds = bounds_of(self._array(size, np.uint32))
+            yield Packed(keys, self._array(bounds[-1], np.uint8), bounds[:-1], bounds[1:])
+        self._close()
 
-    def read(self) -> Iterator[Block]:
-        with self._file as file:
-            file.seek(0)
-            for layout in self._layouts:
-                arrays = (np.fromfile(file, dtype, count) for dtype, count in layout)
-                block: Block = {}
-                for name, is_text in self._is_text.items():
-                    first = next(arrays)
-                    if is_text:
-                        starts, ends = next(arrays).astype(np.int64), next(arrays).astype(np.int64)
-                        block[name] = Strings(first.astype(np.uint32), starts, ends)
-                    else:
-                        block[name] = first if first.dtype.kind == "f" else first.astype(np.int64)
-                yield block
-
-
-def _narrowed(array: np.ndarray) -> np.ndarray:
-    """Whole numbers, which here are never negative, in as few bytes as hold them."""
-    if array.dtype.kind == "f":
+    def _array(self, count: int, dtype: type[np.generic]) -> np.ndarray:
+        array = np.empty(count, dtype)
+        with _explaining_failure():
+            if self._file.readinto(array.data) != array.nbytes:
+                raise OSError(0, "a temporary file was cut short")
         return array
-    return array.astype(np.min_scalar_type(array.max(initial=0)))
+
+    def _close(self) -> None:
+        # After a failed write, closing would try that write again.
+        with suppress(OSError):
+            self._file.close()
+
+
+@contextmanager
+def _explaining_failure() -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise CharchunkError(
+            f"{tempfile.gettempdir()}: cannot keep rows here for sorting: {error.strerror}. "
+            "Set TMPDIR to a folder with more room, or use --order text"
+        ) from error

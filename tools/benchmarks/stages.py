@@ -14,7 +14,6 @@ from charchunk.models.model import LatticeModel
 from charchunk.ranking.candidates import candidate_rows
 from charchunk.ranking.listing import Listing, in_batches
 from charchunk.ranking.request import Request
-from charchunk.table import compact
 from tools.benchmarks import Measurement, Options, _inputs
 
 _CUTOFFS = ("--min-prob 0.001", "--recall 0.99")
@@ -63,7 +62,7 @@ def _time_stages(name: str, request: Request, path: Path, output: Path) -> dict[
             chain = chunk_chain(lattice, model.scheme.chunk_tags)
         with stage("list spans"):
             spans, probabilities = chunks_above(chain, model.longest, listing.cutoff)
-            blocks.append(compact(candidate_rows(tokens, model.types, spans, probabilities)))
+            blocks.append(candidate_rows(tokens, model.types, spans, probabilities))
     with stage("sort"):
         table = list(listing.arranged(blocks))
     with stage("write"):

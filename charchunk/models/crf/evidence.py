@@ -8,7 +8,6 @@ token after. A short form and its definition also speak for each other.
 import numpy as np
 from numba import njit
 
-from charchunk.lattice.lattice import Floats
 from charchunk.models.crf.abbreviations import definitions
 from charchunk.models.crf.features import letter_hashes
 from charchunk.models.crf.inputs import Singles
@@ -52,9 +51,8 @@ class Kinship:
         for key, leaders in zip(keys, self.leaders, strict=True):
             _find_leaders(key, self._bounds, np.full(4 << longest.bit_length(), -1), leaders)
 
-    def evidence(self, tag_probabilities: Floats) -> Singles:
-        """(EVIDENCE, tokens), from the (tokens, 4) probabilities of one type's tags."""
-        tags = tag_probabilities.T.astype(np.float32)
+    def evidence(self, tags: Singles) -> Singles:
+        """(EVIDENCE, tokens), from the (4, tokens) probabilities of one type's tags."""
         rows = np.zeros((EVIDENCE, tags.shape[1]), np.float32)
         inside = rows[_INSIDE] = tags[0] + tags[1] + tags[2] + tags[3]
         odds = (inside + _LEAST_PROBABILITY) / (np.maximum(1 - inside, 0) + 1e-4)

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from charchunk.lattice.forward_backward import posteriors
+from charchunk.lattice.forward_backward import tag_probabilities
 from charchunk.lattice.lattice import Lattice
 from charchunk.models.crf.descent import Adam, minibatches
 from charchunk.models.crf.evidence import EVIDENCE, Kinship
@@ -51,8 +51,8 @@ class SecondPass(NamedTuple):
 
 
 def document_evidence(tokens: Tokens, lattice: Lattice, type_count: int) -> list[Singles]:
-    kinship, tags = Kinship(tokens), posteriors(lattice).tags
-    return [kinship.evidence(tags[:, 4 * kind : 4 * kind + 4]) for kind in range(type_count)]
+    kinship, tags = Kinship(tokens), tag_probabilities(lattice, 4 * type_count)
+    return [kinship.evidence(tags[4 * kind : 4 * kind + 4]) for kind in range(type_count)]
 
 
 class Lesson(NamedTuple):
