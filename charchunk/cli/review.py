@@ -98,6 +98,7 @@ def _opened(reading: Reading, db: Path | None, wanted: Wanted) -> Database:
                 progress=progress,
             )
             lines = [*reading.summary(), outcome]
+    database.trim_log()
     with database.reading():
         if database.calibration is not None:
             lines.append(database.calibration.promise(database.setting("cutoff")))

@@ -147,6 +147,11 @@ class Database:
             primary_code = getattr(error, "sqlite_errorcode", 0) & 0xFF
             raise StoreError(str(self.path), _CAUSES.get(primary_code, str(error))) from error
 
+    def trim_log(self) -> None:
+        """After a long write. Otherwise the next decision would wait while the file is cut."""
+        with self._lock, self._explained():
+            self.run("PRAGMA wal_checkpoint(TRUNCATE)")
+
     def run(self, sql: str, *values: Any) -> sqlite3.Cursor:
         """A list among the values arrives as JSON, for `json_each`."""
         bound = [json.dumps(value) if isinstance(value, list) else value for value in values]

@@ -77,6 +77,8 @@ function paintHeading(site) {
     status === "unseen" ? "" : sign(status),
     element("span", status === "unseen" ? "quiet" : "", ` ${word} `),
     site.bulk && !isPending ? tag("bulk") : "",
+    // More of them may be there than their box shows at once.
+    site.members.length > 1 ? element("span", "quiet", ` · ${site.members.length} boundaries`) : "",
   );
   const figure = element("b", "", probabilityText(probability));
   byId("probability").replaceChildren(
