@@ -9,10 +9,11 @@ from pathlib import Path
 
 import numpy as np
 
-from charchunk.formats import Reading
+from charchunk.batch.revisions import key_of
 from charchunk.formats.inputs import File, unreadable
-from charchunk.formats.source import Options
-from charchunk.formats.tally import is_pmid
+from charchunk.formats.reading import documents_in
+from charchunk.formats.source import Options, Source
+from charchunk.formats.tally import Tally, is_pmid
 from charchunk.lattice.lattice import Indices
 from charchunk.text.document import Document
 
@@ -42,8 +43,8 @@ def reading_fingerprint(options: Options) -> str:
     return json.dumps([options.format, options.encoding, options.id_column, options.text_columns])
 
 
-class InputFile(Reading):
-    """Any id but a PMID gets the file's name before it, since another file may use it too."""
+class InputFile:
+    """For one pass. Any id but a PMID gets the file's name before it: other files may use it."""
 
     def __init__(self, path: Path, name: str, options: Options) -> None:
         try:
@@ -51,20 +52,21 @@ class InputFile(Reading):
         except OSError as error:
             raise unreadable(name, error) from error
         file.name = name
-        super().__init__([file], options)
-        self._name = name
+        self._tally = Tally()
+        # Kept rather than shown, since a worker's standard error may be on another machine.
+        self._warnings: set[str] = set()
+        self._source = Source(file, options, self._tally, self._warnings.add)
         self._history = array("q")
-        self._deletions_seen = 0
 
     def __iter__(self) -> Iterator[Document]:
-        self._history, self._deletions_seen = array("q"), 0
-        for document in super().__iter__():
-            self._note_deletions()
-            has_pmid = self.is_pmid(document.id)
-            if self._is_pubmed:
-                self._history.append(int(document.id) if has_pmid else 0)
-            yield document if has_pmid else replace(document, id=f"{self._name}:{document.id}")
-        self._note_deletions()
+        source = self._source
+        for document in documents_in(source):
+            self._take_deletions()
+            has_pmid = document.id in self._tally.pmids
+            if not _PUBMED_FORMATS.isdisjoint(self._tally.formats):
+                self._history.append(key_of(int(document.id), source.version) if has_pmid else 0)
+            yield document if has_pmid else replace(document, id=f"{source.name}:{document.id}")
+        self._take_deletions()
 
     @property
     def documents(self) -> int:
@@ -75,22 +77,11 @@ class InputFile(Reading):
         return np.array(self._history, np.int64)
 
     def notes(self) -> list[str]:
-        """Warnings, and the lines of the summary that tell of text which was not searched."""
-        tally = self._tally
-        losses = type(tally)(
-            stray_lines=tally.stray_lines, first_stray=tally.first_stray, skipped=tally.skipped
-        )
-        return [*sorted(self._warned), *losses.lines()[1:]]
+        """Warnings, and what was not searched."""
+        return [*sorted(self._warnings), *self._tally.losses()]
 
-    @property
-    def _is_pubmed(self) -> bool:
-        return not _PUBMED_FORMATS.isdisjoint(self._tally.formats)
-
-    def _note_deletions(self) -> None:
-        deleted = self.deleted[self._deletions_seen :]
-        self._deletions_seen += len(deleted)
-        self._history.extend(-int(pmid) for pmid in deleted if is_pmid(pmid))
-
-    def _warn_once(self, message: str) -> None:
-        # A worker's standard error may be on another machine.
-        self._warned.add(message)
+    def _take_deletions(self) -> None:
+        for pmid, version in self._tally.deleted:
+            if is_pmid(pmid):
+                self._history.append(-key_of(int(pmid), version))
+        self._tally.deleted.clear()

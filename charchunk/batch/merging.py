@@ -10,6 +10,7 @@ from charchunk.batch.part import Footer, opened
 from charchunk.batch.revisions import Revisions
 from charchunk.errors import CharchunkError, InputError, UsageError
 from charchunk.files import PathLike
+from charchunk.lattice.lattice import Indices
 from charchunk.progress import Progress, silent
 from charchunk.ranking.candidates import DOCUMENT
 from charchunk.ranking.listing import with_final_columns
@@ -53,7 +54,7 @@ class Merge:
             )
         return self.settings.cutoff if least is None else least
 
-    def table(self, progress: Progress = silent) -> Iterator[Block]:
+    def table(self, progress: Progress = silent, jobs: int | None = None) -> Iterator[Block]:
         if not self.parts:
             raise InputError(str(self.folder.path), "no input has been searched yet")
         blocks = self._standing_rows(progress)
@@ -61,15 +62,11 @@ class Merge:
             blocks = self._top_rows(blocks, self._request.top)
         blocks = self._counted(blocks)
         if self._request.order == "rank":
-            blocks = by_probability(blocks)
+            blocks = by_probability(blocks, jobs)
         return with_final_columns(blocks, self.calibration)
 
     def _standing_rows(self, progress: Progress) -> Iterator[Block]:
-        revisions = Revisions(len(self.parts))
-        for number, (entry, _) in enumerate(self.parts):
-            with opened(self.folder.part_path(entry)) as part:
-                self._check_unchanged(number, part.footer)
-                revisions.add(number, part.history())
+        revisions = Revisions(self._histories(), len(self.parts))
         for number, (entry, _) in enumerate(self.parts):
             progress("Reading", number, len(self.parts))
             with opened(self.folder.part_path(entry)) as part:
@@ -83,6 +80,13 @@ class Merge:
                     if outdated:
                         keep &= standing[documents - 1]
                     yield block if keep.all() else compact(take(block, keep))
+
+    def _histories(self) -> Iterator[Indices]:
+        for number, (entry, _) in enumerate(self.parts):
+            with opened(self.folder.part_path(entry)) as part:
+                self._check_unchanged(number, part.footer)
+                history = part.history()
+            yield history
 
     def _check_unchanged(self, number: int, footer: Footer) -> None:
         if footer != self.parts[number][1]:

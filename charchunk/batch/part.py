@@ -15,7 +15,7 @@ from charchunk.batch.revisions import pack_history, unpack_history
 from charchunk.batch.stored import MALFORMED, cause_of, record
 from charchunk.errors import InputError
 from charchunk.files import atomic_output
-from charchunk.formats.arrow import to_batch
+from charchunk.formats.arrow import row_groups
 from charchunk.lattice.lattice import Indices
 from charchunk.table import BLOCK_ROWS, Block, Column
 from charchunk.text.strings import Strings, to_codes
@@ -54,27 +54,21 @@ def write_part(
     path: Path, blocks: Iterable[Block], finish: Callable[[int], tuple[Footer, Indices]]
 ) -> Footer:
     """Given the number of rows, `finish` returns the footer and the file's PubMed history."""
-    batches = map(to_batch, blocks)
-    group = [next(batches)]
-    rows = held = group[0].num_rows
+    schema, groups = row_groups(blocks, _GROUP_ROWS)
+    rows = 0
     with (
         atomic_output(path) as stream,
         pq.ParquetWriter(
             stream,
-            group[0].schema,
+            schema,
             compression="zstd",
             use_dictionary=_DICTIONARY_COLUMNS,
             write_page_checksum=True,
         ) as writer,
     ):
-        for batch in batches:
-            if held >= _GROUP_ROWS:
-                writer.write_table(pa.Table.from_batches(group))
-                group, held = [], 0
-            group.append(batch)
-            held += batch.num_rows
-            rows += batch.num_rows
-        writer.write_table(pa.Table.from_batches(group))
+        for group in groups:
+            writer.write_table(group)
+            rows += group.num_rows
         footer, history = finish(rows)
         writer.add_key_value_metadata(
             {_FOOTER_KEY: json.dumps(asdict(footer)), _HISTORY_KEY: pack_history(history)}

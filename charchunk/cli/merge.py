@@ -59,7 +59,7 @@ def command(
 ) -> None:
     """Make one ranked list from a folder that `charchunk batch` has filled.
 
-    Of a PubMed record, only the latest copy counts, and none if it was then deleted.
+    Of a PubMed record, only the last copy of the highest version that is not deleted counts.
     """
     refuse_several_cutoffs(recall=recall, min_prob=min_prob, top=top)
     is_for_screen = output is None and sys.stdout.isatty()
@@ -72,7 +72,7 @@ def command(
     head = None
     with progress_display() as display:
         # A bar would garble rows that scroll past on the same screen.
-        table = _reported(merge, silent if is_for_screen and not shows_head else display)
+        table = _reported(merge, silent if is_for_screen and not shows_head else display, jobs)
         if shows_head:
             for block in table:
                 head = head if head is not None and row_count(head) else block
@@ -99,9 +99,9 @@ def _check_complete(merge: Merge, folder: Path, partial: bool) -> None:
     warn("\n".join([*lines, "Their rows are left out, and so are their revisions and deletions."]))
 
 
-def _reported(merge: Merge, progress: Progress) -> Iterator[Block]:
+def _reported(merge: Merge, progress: Progress, jobs: int | None) -> Iterator[Block]:
     done = 0
-    for block in merge.table(progress):
+    for block in merge.table(progress, jobs):
         done += row_count(block)
         if done < merge.rows:
             progress("Writing", done, merge.rows)

@@ -9,11 +9,11 @@ from itertools import chain, islice
 from typing import Any, NamedTuple
 
 from charchunk.errors import InputError
-from charchunk.formats.columns import PREAMBLE_ROWS, filled
+from charchunk.formats.columns import PREAMBLE_ROWS, Row, cell_text, column_key
 from charchunk.formats.decoding import ZIP_MAGIC
 from charchunk.formats.labels import NUMBER
 from charchunk.formats.readers import bioc_json, jsonl, xlsx
-from charchunk.formats.separated import _Rows
+from charchunk.formats.separated import head_rows, split_rows
 from charchunk.formats.source import Source
 
 # Each field's names in order of preference, in lower case and without punctuation.
@@ -30,8 +30,6 @@ _NEEDED = {"doc_id", "start", "end"}
 _BC2GM = re.compile(rf"([^|\s]+)\|({NUMBER}) ({NUMBER})(?:\|.*)?")
 _WHOLE = re.compile(rf"(-?{NUMBER})(?:\.0*)?")
 _PARQUET_MAGIC = b"PAR1"
-
-_Cells = Iterator[tuple[int, list[str]]]
 
 
 class Listed(NamedTuple):
@@ -53,27 +51,26 @@ def read_list(source: Source) -> Iterator[Listed] | None:
         return _parquet(source)
     if source.head_bytes.startswith(ZIP_MAGIC):
         return _workbook(source)
-    head = source.filled_head_lines[:PREAMBLE_ROWS]
+    head = source.filled_head_lines
     if head and _BC2GM.fullmatch(head[0].strip()):
         return _bc2gm(source)
     if bioc_json.detect(source):
         return None
     if jsonl.detect(source):
-        records = jsonl._records(source)
+        records = jsonl.records(source)
         first = next(records, None)
         if first and not (isinstance(first[1], dict) and {"start", "end"} <= {*_fields(first[1])}):
             return None
         return _objects(source, chain([first], records) if first else [], "line")
     for separator in "\t,;|":
-        cells = _Rows(enumerate(head), separator, lambda _cause, _line: None)
-        if any({"start", "end"} <= {*_fields(row)} for _, row in cells):
-            return _table(source, filled(_Rows(source.lines(), separator, source.reject)), "line")
+        if any({"start", "end"} <= {*_fields(row)} for _, row in head_rows(source, separator)):
+            return _table(source, split_rows(source.lines(), separator, source.reject), "line")
     return None
 
 
 def _fields(names: Iterable[str]) -> dict[str, int]:
     """The position of each field that is among `names`."""
-    keys = [re.sub(r"[\W_]+", "", name).lower() for name in names]
+    keys = [column_key(name) for name in names]
     return {
         field: keys.index(name)
         for field, choices in _NAMES.items()
@@ -90,7 +87,7 @@ def _needed_fields(source: Source, names: Sequence[str], place: str) -> dict[str
     return fields
 
 
-def _table(source: Source, rows: _Cells, noun: str) -> Iterator[Listed]:
+def _table(source: Source, rows: Iterator[Row], noun: str) -> Iterator[Listed]:
     head = list(islice(rows, PREAMBLE_ROWS))
     if not head:
         return
@@ -119,12 +116,7 @@ def _objects(source: Source, records: Iterable[tuple[int, Any]], noun: str) -> I
             keys = list(record)
             fields = _needed_fields(source, keys, place)
         values = list(record.values())
-        yield _listed(source, place, {name: _cell(values[x]) for name, x in fields.items()})
-
-
-def _cell(value: Any) -> str:
-    # pandas writes a missing value as NaN.
-    return "" if value is None or value != value else str(value)
+        yield _listed(source, place, {name: cell_text(values[x]) for name, x in fields.items()})
 
 
 def _listed(source: Source, place: str, cells: dict[str, str]) -> Listed:
@@ -183,10 +175,8 @@ def _parquet(source: Source) -> Iterator[Listed]:
 
 def _workbook(source: Source) -> Iterator[Listed]:
     """A long list goes on over several sheets. Later sheets without its columns are notes."""
-    with xlsx._library_faults(source, None):
-        sheets = xlsx._open(source, BytesIO(b"".join(source.chunks()))).worksheets
-    tables = {sheet.title: filled(xlsx._rows(source, sheet)) for sheet in sheets}
-    heads = {title: list(islice(rows, PREAMBLE_ROWS)) for title, rows in tables.items()}
-    lists = [x for x in heads if any({*_fields(row)} >= _NEEDED for _, row in heads[x])]
-    for title in lists or heads:
-        yield from _table(source, chain(heads[title], tables[title]), f"sheet {title}, row")
+    with xlsx.sheets(source) as tables:
+        heads = {title: list(islice(rows, PREAMBLE_ROWS)) for title, rows in tables.items()}
+        lists = [x for x in heads if any({*_fields(row)} >= _NEEDED for _, row in heads[x])]
+        for title in lists or heads:
+            yield from _table(source, chain(heads[title], tables[title]), f"sheet {title}, row")

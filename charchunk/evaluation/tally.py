@@ -128,10 +128,7 @@ def promised_cutoffs(calibration: Calibration | None) -> Floats:
     """Where `nbest` would end its list for each asked recall, supported or not."""
     if calibration is None:
         return np.full(len(ASKED_RECALLS), np.inf)
-    lowest = calibration.scores[calibration.scores > 0].min(initial=1.0)
-    return np.array(
-        [calibration.cutoff(r) if calibration.supports(r) else lowest for r in ASKED_RECALLS]
-    )
+    return np.array([calibration.quiet_cutoff(recall) for recall in ASKED_RECALLS])
 
 
 def _score(gold: Gold, around: Marks, rows: Rows) -> tuple[Indices, Floats]:

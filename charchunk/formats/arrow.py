@@ -1,6 +1,7 @@
 """Tables for Arrow, and through it for Parquet, pandas and Polars."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from itertools import chain
 
 import numpy as np
 import pyarrow as pa
@@ -29,3 +30,22 @@ def _array(column: Column) -> pa.Array:
         data = to_text(codes).encode()
         offsets = bounds_of(1 + np.searchsorted([0x80, 0x800, 0x10000], codes, "right"))[offsets]
     return pa.LargeStringArray.from_buffers(column.size, pa.py_buffer(offsets), pa.py_buffer(data))
+
+
+def row_groups(blocks: Iterable[Block], size: int) -> tuple[pa.Schema, Iterator[pa.Table]]:
+    """The rows as one or more tables, each but the last of at least `size` rows."""
+    batches = map(to_batch, blocks)
+    first = next(batches)
+    return first.schema, _grouped(chain([first], batches), size)
+
+
+def _grouped(batches: Iterable[pa.RecordBatch], size: int) -> Iterator[pa.Table]:
+    group: list[pa.RecordBatch] = []
+    rows = 0
+    for batch in batches:
+        if rows >= size:
+            yield pa.Table.from_batches(group)
+            group, rows = [], 0
+        group.append(batch)
+        rows += batch.num_rows
+    yield pa.Table.from_batches(group)

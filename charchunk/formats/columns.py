@@ -25,8 +25,13 @@ PREAMBLE_ROWS = 50
 Row = tuple[int, list[str]]
 
 
-def _key(name: str) -> str:
+def column_key(name: str) -> str:
     return re.sub(r"[\W_]+", "", name).casefold() or name.strip()
+
+
+def cell_text(value: object) -> str:
+    # pandas writes a missing value as NaN.
+    return "" if value is None or value != value else str(value)
 
 
 @dataclass(frozen=True)
@@ -41,7 +46,7 @@ class Columns:
     @classmethod
     def find(cls, names: Sequence[str], options: Options) -> "Columns | None":
         """None if there is no text among `names`, or if one that the user asked for is missing."""
-        keys = [_key(name) if len(name) < 200 else "" for name in names]
+        keys = [column_key(name) if len(name) < 200 else "" for name in names]
 
         def positions(wanted: Iterable[str]) -> list[int]:
             return [
@@ -49,14 +54,14 @@ class Columns:
             ]
 
         asked = [*options.text_columns, *filter(None, [options.id_column])]
-        if not all(_key(name) in keys for name in asked):
+        if not all(column_key(name) in keys for name in asked):
             return None
         pmid, ids = positions(_PMIDS), positions(_OTHER_IDS)
         if options.id_column:
-            ids = positions([_key(options.id_column)])
+            ids = positions([column_key(options.id_column)])
             pmid = [at for at in pmid if at in ids]
         if options.text_columns:
-            return cls(pmid, ids, [], positions(map(_key, options.text_columns)))
+            return cls(pmid, ids, [], positions(map(column_key, options.text_columns)))
         title, body = positions(_TITLES)[:1], positions(_ABSTRACTS + _TEXTS)
         body = body or positions(["summary"])
         return cls(pmid, ids, title, body) if title or body else None

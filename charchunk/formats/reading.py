@@ -56,11 +56,6 @@ class Reading:
         """The files, with folders expanded."""
         return [found.name for found in self._inputs]
 
-    @property
-    def deleted(self) -> list[str]:
-        """The PMIDs that PubMed update files have withdrawn."""
-        return self._tally.deleted
-
     def is_pmid(self, document_id: str) -> bool:
         """Whether a document read so far has this id from PubMed, and not from being numbered."""
         return document_id in self._tally.pmids
@@ -77,20 +72,7 @@ class Reading:
         tally = self._tally = Tally()
         for found, prefix in zip(self._inputs, self._prefixes(), strict=True):
             start = tally.bytes_read
-            source = Source(found, self._options, tally, self._warn_once, prefix)
-            try:
-                description, reader = choose_reader(source)
-                tally.formats[description] += 1
-                for document in reader(source):
-                    tally.documents += 1
-                    tally.annotations += len(document.mentions)
-                    yield document
-            except InputError as error:
-                if not self._options.skip_bad:
-                    raise
-                lost = "the rest of the file" if error.place else "the whole file"
-                cause = f"{error.cause} (skipped {lost})"
-                tally.skipped.append(InputError(error.file, cause, error.place))
+            yield from documents_in(Source(found, self._options, tally, self._warn_once, prefix))
             if found.size is not None:
                 tally.bytes_read = start + found.size
 
@@ -108,3 +90,20 @@ class Reading:
         if message not in self._warned:
             self._warned.add(message)
             warn(message)
+
+
+def documents_in(source: Source) -> Iterator[Document]:
+    """One file's documents, counted in its tally."""
+    tally = source.tally
+    try:
+        description, reader = choose_reader(source)
+        tally.formats[description] += 1
+        for document in reader(source):
+            tally.documents += 1
+            tally.annotations += len(document.mentions)
+            yield document
+    except InputError as error:
+        if not source.options.skip_bad:
+            raise
+        lost = "the rest of the file" if error.place else "the whole file"
+        tally.skipped.append(InputError(error.file, f"{error.cause} (skipped {lost})", error.place))

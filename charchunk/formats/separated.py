@@ -81,20 +81,26 @@ class _Rows:
         return "\n".join(parts).replace('""', '"'), line, at, further
 
 
-def _head(source: Source, separator: str) -> list[Row]:
-    rows = _Rows(enumerate(source.head_lines, 1), separator, lambda cause, line: None)
-    return list(islice(columns.filled(rows), PREAMBLE_ROWS))
+def split_rows(lines: Iterable[tuple[int, str]], separator: str, reject: _Reject) -> Iterator[Row]:
+    """The rows that are not empty."""
+    return columns.filled(_Rows(lines, separator, reject))
+
+
+def head_rows(source: Source, separator: str) -> list[Row]:
+    """The rows among which a header may be."""
+    rows = split_rows(enumerate(source.head_lines, 1), separator, lambda cause, line: None)
+    return list(islice(rows, PREAMBLE_ROWS))
 
 
 def _header_width(source: Source, separator: str) -> int:
-    head = _head(source, separator)
+    head = head_rows(source, separator)
     header = columns.find_header(head, source.options)
     return len(head[header[0]][1]) if header else 0
 
 
 def _best_separator(source: Source, separators: str) -> str:
     def merit(separator: str) -> tuple[int, int]:
-        widths = [len(cells) for _, cells in _head(source, separator)]
+        widths = [len(cells) for _, cells in head_rows(source, separator)]
         return _header_width(source, separator), min(widths, default=0)
 
     return max(separators, key=merit)
@@ -102,7 +108,7 @@ def _best_separator(source: Source, separators: str) -> str:
 
 def detect(source: Source, separators: str, suffixes: tuple[str, ...]) -> bool:
     separator = _best_separator(source, separators)
-    head = _head(source, separator)
+    head = head_rows(source, separator)
     header = columns.find_header(head, source.options)
     asked = bool(source.options.text_columns or source.options.id_column)
     named = suffix(source.path) in suffixes
@@ -133,7 +139,7 @@ def _is_header(rows: list[list[str]], index: int, found: columns.Columns, named:
 
 def read(source: Source, separators: str) -> Iterator[Document]:
     separator = _best_separator(source, separators)
-    head = _head(source, separator)
+    head = head_rows(source, separator)
     if not head:
         return
     header = columns.find_header(head, source.options)
@@ -145,7 +151,7 @@ def read(source: Source, separators: str) -> Iterator[Document]:
         source.pass_over(head[0][0], header[0])
     # With one column, a separator is part of the text.
     separator = separator if len(names) > 1 else "\0"
-    rows = columns.filled(_Rows(islice(source.lines(), first - 1, None), separator, source.reject))
+    rows = split_rows(islice(source.lines(), first - 1, None), separator, source.reject)
     yield from columns.read_table(source, names, header[1], _whole(source, rows, len(names)))
 
 

@@ -40,6 +40,8 @@ class Source:
         self._start = self.tally.bytes_read
         self.ends_in_mid_line = False
         self.records = 0
+        # Of the latest record. Only PubMed XML numbers an article's versions.
+        self.version = 1
         self._own_ids = IdSet()
 
     def beside(self, path: Path) -> "Source":

@@ -49,6 +49,8 @@ def looks_like_pmid(text: str) -> bool:
 
 @dataclass
 class Tally:
+    """`deleted` holds the PMID and version of each record that PubMed has withdrawn."""
+
     formats: Counter[str] = field(default_factory=Counter)
     documents: int = 0
     annotations: int = 0
@@ -57,7 +59,7 @@ class Tally:
     pmids: IdSet = field(default_factory=IdSet)
     repeated: int = 0
     first_repeated: str = ""
-    deleted: list[str] = field(default_factory=list)
+    deleted: list[tuple[str, int]] = field(default_factory=list)
     unused: Counter[str] = field(default_factory=Counter)
     moved: int = 0
     first_mismatch: str = ""
@@ -82,9 +84,6 @@ class Tally:
             lines.append(f"{repeats}, such as {self.first_repeated}; every copy was read.")
         if self.deleted:
             lines.append(f"{counted(len(self.deleted), 'PMID')} listed as deleted from PubMed.")
-        if self.stray_lines:
-            stray = counted(self.stray_lines, "line")
-            lines.append(f"{stray} outside any record, not read (the first: {self.first_stray}).")
         if self.moved:
             moved = counted(self.moved, "annotation")
             lines.append(f"{moved} moved by a few characters, to where the quoted text is.")
@@ -92,6 +91,14 @@ class Tally:
             kinds = ", ".join(f"{number:,} {kind}" for kind, number in self.unused.items())
             unused = counted(self.unused.total(), "annotation")
             lines.append(f"{unused} could not be used: {kinds}.")
+        return lines + self.losses()
+
+    def losses(self) -> list[str]:
+        """The lines that tell of text which was not read."""
+        lines = []
+        if self.stray_lines:
+            stray = counted(self.stray_lines, "line")
+            lines.append(f"{stray} outside any record, not read (the first: {self.first_stray}).")
         if self.skipped:
             lines.append(f"Skipped {counted(len(self.skipped), 'bad record')}:")
             lines.extend(f"  {error}" for error in self.skipped)

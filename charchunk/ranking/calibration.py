@@ -44,8 +44,17 @@ class Calibration:
 
     def cutoff(self, recall: float) -> float:
         """The cut-off for `recall`; or, with a warning, the lowest that the data supports."""
+        if not self.supports(recall):
+            self._warn_unsupported(recall)
+        return self.quiet_cutoff(recall)
+
+    def quiet_cutoff(self, recall: float) -> float:
+        """`cutoff` without the warning."""
         if self.supports(recall):
             return float(self.scores[self._place(recall) - 1])
+        return float(self.scores[self.scores > 0].min(initial=1.0))
+
+    def _warn_unsupported(self, recall: float) -> None:
         unreachable = len(self.scores) - int(np.count_nonzero(self.scores))
         remedy = (
             f"the model cannot propose {unreachable:,} of them"
@@ -56,7 +65,6 @@ class Calibration:
             f"{self.description} cannot support recall {recall}: {remedy}. "
             f"Using the highest recall that they support, {round_down(self.highest_recall)}"
         )
-        return float(self.scores[self.scores > 0].min(initial=1.0))
 
     def recall_at(self, probabilities: Floats) -> Floats:
         """The expected share of true mentions at or above each probability."""

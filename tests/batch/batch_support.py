@@ -23,12 +23,17 @@ ENVIRONMENT = {
 }
 
 
+def pmid_element(pmid):
+    number, _, version = str(pmid).partition(".")
+    return f'<PMID Version="{version}">{number}</PMID>' if version else f"<PMID>{number}</PMID>"
+
+
 def write_pubmed(path, *items):
-    """Each item is a record, as (PMID, title), or the PMID of a deletion."""
+    """Each item is a record, as (PMID, title), or the PMID of a deletion. "7.2" is version 2."""
     elements = [
-        f"<DeleteCitation><PMID>{item}</PMID></DeleteCitation>"
-        if isinstance(item, int)
-        else f"<PubmedArticle><MedlineCitation><PMID>{item[0]}</PMID><Article><ArticleTitle>"
+        f"<DeleteCitation>{pmid_element(item)}</DeleteCitation>"
+        if not isinstance(item, tuple)
+        else f"<PubmedArticle><MedlineCitation>{pmid_element(item[0])}<Article><ArticleTitle>"
         f"{item[1].replace('&', '&amp;').replace('<', '&lt;')}"
         "</ArticleTitle></Article></MedlineCitation></PubmedArticle>"
         for item in items

@@ -11,7 +11,7 @@ from batch_support import ABSTRACTS, CUTOFF, table, write, write_pubmed
 import charchunk
 from charchunk.batch import part
 from charchunk.batch.merging import Merge
-from charchunk.batch.revisions import Revisions, pack_history, unpack_history
+from charchunk.batch.revisions import Revisions, key_of, pack_history, unpack_history
 from charchunk.errors import CharchunkError
 from charchunk.ranking import ordering
 from charchunk.ranking.request import Request
@@ -123,7 +123,7 @@ def test_a_part_replaced_during_the_merge_is_noticed(batch, files, out):
         list(blocks)
 
 
-def test_later_versions_and_deletions_win(batch, cli, out, tmp_path):
+def test_later_copies_and_deletions_win(batch, cli, out, tmp_path):
     first = [(pmid, title("BRCA1")) for pmid in range(1, 7)]
     second = [(2, title("TP53")), (3, ""), (7, title("TP53")), (7, title("EGFR")), 4, 5]
     files = [
@@ -138,6 +138,14 @@ def test_later_versions_and_deletions_win(batch, cli, out, tmp_path):
     assert genes(result) == [(1, "BRCA1"), (2, "TP53"), (5, "STAT3"), (7, "EGFR")]
     assert "Left out 6 PubMed records" in result.errors
     assert [row["rank"] for row in table(result.output)][:4] == ["1", "2", "3", "4"]
+
+
+def test_the_highest_version_that_stands_wins(batch, cli, out, tmp_path):
+    old, new = title("BRCA1"), title("TP53")
+    baseline = [item for pmid in "1234" for item in ((f"{pmid}.2", new), (f"{pmid}.1", old))]
+    update = [("1.1", title("EGFR")), "2.1", "3.2", "4.1", "4.2", ("5.x", old), ("5.0", new)]
+    batch(write_pubmed(tmp_path / "a.xml", *baseline), write_pubmed(tmp_path / "b.xml", *update))
+    assert genes(cli("merge", out)) == [(1, "TP53"), (2, "TP53"), (3, "BRCA1"), (5, "TP53")]
 
 
 def test_only_pubmeds_formats_replace_records(batch, cli, out, tmp_path):
@@ -170,18 +178,23 @@ def test_nlm_files_apply_by_number_whenever_they_arrive(batch, cli, out, tmp_pat
 def test_revisions_agree_with_replaying_the_files(files):
     generator = random.Random(files)
     for _ in range(10):
-        pmids = [*range(-6, 7), *range(7), 99_999_999]
-        histories = [generator.choices(pmids, k=generator.randrange(9)) for _ in range(files)]
-        latest, revisions = {}, Revisions(files)
+        keys = {key_of(p, v): (p, v) for p in (1, 2, 3, 99_999_999) for v in (1, 2, 3, 9999)}
+        events = [0, *keys, *(-key for key in keys)]
+        histories = [generator.choices(events, k=generator.randrange(14)) for _ in range(files)]
+        stored = (unpack_history(pack_history(np.array(each, np.int64))) for each in histories)
+        revisions, places = Revisions(stored, files), {}
         for file, history in enumerate(histories):
-            revisions.add(file, unpack_history(pack_history(np.array(history, np.int64))))
-            for place, pmid in enumerate(history):
-                latest[abs(pmid)] = (file, place)
+            for place, key in enumerate(history):
+                if key > 0:
+                    places[keys[key]] = (file, place)
+                elif key:
+                    places.pop(keys[-key], None)
+        winners = {pmid: where for (pmid, _), where in sorted(places.items())}.values()
         for file, history in enumerate(histories):
             expected = [
-                pmid == 0 or latest[pmid] == (file, place)
-                for place, pmid in enumerate(history)
-                if pmid >= 0
+                key == 0 or (file, place) in winners
+                for place, key in enumerate(history)
+                if key >= 0
             ]
             assert revisions.standing(file, np.array(history, np.int64)).tolist() == expected
 

@@ -33,7 +33,7 @@ def test_record_counts(shared, name):
     documents = quietly(reading := read(shared / name))
     assert len(documents) == RECORDS[name]
     assert all(document.text for document in documents)
-    assert len(reading.deleted) == name.endswith("update.xml.gz")
+    assert ("1 PMID listed as deleted" in str(reading.summary())) == name.endswith("update.xml.gz")
 
 
 def test_a_workbook_and_its_csv_agree(shared):

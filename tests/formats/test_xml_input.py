@@ -32,7 +32,7 @@ def test_books_deletions_and_newer_versions(tmp_path):
     content = pubmed_set(pubmed_article(5, "Old."), book, pubmed_article(5, "New."), deletion)
     reading = read(save(tmp_path, content))
     assert pairs(reading) == [("5", "Old."), ("6", "Genes Abl."), ("5", "New.")]
-    assert reading.deleted == ["8", "9"]
+    assert "2 PMIDs listed as deleted from PubMed." in reading.summary()
     assert "1 repeated identifier, such as 5" in " ".join(reading.summary())
 
 

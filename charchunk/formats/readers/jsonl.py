@@ -8,7 +8,7 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from charchunk.formats.columns import Columns, missing_columns
+from charchunk.formats.columns import Columns, cell_text, missing_columns
 from charchunk.formats.json_stream import DECODER, JsonStream, json_fault
 from charchunk.formats.labels import Labels, to_probability
 from charchunk.formats.source import Source
@@ -26,7 +26,7 @@ def detect(source: Source) -> bool:
 def read(source: Source) -> Iterator[Document]:
     keys: list[str] = []
     columns = None
-    for line, record in _records(source):
+    for line, record in records(source):
         try:
             if not isinstance(record, dict):
                 raise ValueError("expected a JSON object")
@@ -40,7 +40,8 @@ def read(source: Source) -> Iterator[Document]:
             source.reject(str(error), line)
 
 
-def _records(source: Source) -> Iterator[tuple[int, Any]]:
+def records(source: Source) -> Iterator[tuple[int, Any]]:
+    """Each JSON value, with the line on which it starts."""
     first = "".join(source.filled_head_lines[:1]).strip()
     if first.startswith("[") or first == "{":
         stream = JsonStream(source)
@@ -94,8 +95,7 @@ def _cell(key: str, value: Any) -> str:
         return " ".join(value)
     if isinstance(value, dict | list):
         raise ValueError(f'"{key}" must be text; --text-column and --id-column choose other keys')
-    # pandas writes a missing value as NaN.
-    return "" if value is None or value != value else str(value)
+    return cell_text(value)
 
 
 def _is_span_list(value: Any) -> bool:

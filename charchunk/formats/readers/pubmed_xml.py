@@ -1,5 +1,6 @@
 """PubMed XML: E-utilities results and the baseline and update files, old and new."""
 
+import re
 from collections.abc import Iterator
 
 from charchunk.formats.source import Source
@@ -10,6 +11,7 @@ _ARTICLES = ("PubmedArticle", "PubmedBookArticle", "MedlineCitation", "BookDocum
 _DELETIONS = ("DeleteCitation", "DeleteDocument")
 _SETS = ("PubmedArticleSet", "PubmedBookArticleSet", "MedlineCitationSet", "BookDocumentSet")
 _TITLES = ("ArticleTitle", "VernacularTitle", "Book/BookTitle")
+_VERSION = re.compile("[1-9][0-9]{0,3}")
 
 
 def detect(source: Source) -> bool:
@@ -19,7 +21,9 @@ def detect(source: Source) -> bool:
 def read(source: Source) -> Iterator[Document]:
     for line, record in records(source, *_ARTICLES, *_DELETIONS):
         if record.tag in _DELETIONS:
-            source.tally.deleted.extend(map(_text, record.iterchildren("PMID")))
+            source.tally.deleted.extend(
+                (_text(x), _version(x)) for x in record.iterchildren("PMID")
+            )
             continue
         citation = _child(record, "MedlineCitation", "BookDocument")
         pmid = _child(citation, "PMID")
@@ -30,6 +34,7 @@ def read(source: Source) -> Iterator[Document]:
         titles = (_text(title) for path in _TITLES for title in article.iterfind(path))
         abstracts = [*article.iterchildren("Abstract"), *citation.iterchildren("OtherAbstract")]
         sections = [part for each in abstracts for part in each.iterchildren("AbstractText")]
+        source.version = _version(pmid)
         yield source.article(_text(pmid), next(filter(None, titles), ""), map(_section, sections))
 
 
@@ -40,6 +45,11 @@ def _child(element: Element, *names: str) -> Element:
 
 def _text(element: Element) -> str:
     return without_layout("".join(element.itertext()) if len(element) else element.text or "")
+
+
+def _version(pmid: Element) -> int:
+    stated = pmid.get("Version", "").strip()
+    return int(stated) if _VERSION.fullmatch(stated) else 1
 
 
 def _section(element: Element) -> str:

@@ -27,15 +27,9 @@ def detect(source: Source) -> bool:
 
 
 def read(source: Source) -> Iterator[Document]:
-    # A zip file is read from its end, which a pipe or gzip does not allow.
-    with tempfile.SpooledTemporaryFile(1 << 24) as copy:
-        for chunk in source.chunks():
-            copy.write(chunk)
-        with _library_faults(source, None):
-            workbook = _open(source, copy)
-        passed_over = {}
-        for sheet in workbook.worksheets:
-            rows = columns.filled(_rows(source, sheet))
+    passed_over = {}
+    with sheets(source) as tables:
+        for title, rows in tables.items():
             head = list(islice(rows, columns.PREAMBLE_ROWS))
             if header := columns.find_header(head, source.options):
                 index, found = header
@@ -46,11 +40,23 @@ def read(source: Source) -> Iterator[Document]:
                 )
             elif head:
                 names = max((cells for _, cells in head), key=len)
-                passed_over[sheet.title] = columns.missing_columns(names, source.options)
-        for title, cause in passed_over.items():
-            if not source.records:
-                raise InputError(source.name, cause, f"sheet {title}")
-            source.warn(f"{source.name}, sheet {title} is not read: {cause}")
+                passed_over[title] = columns.missing_columns(names, source.options)
+    for title, cause in passed_over.items():
+        if not source.records:
+            raise InputError(source.name, cause, f"sheet {title}")
+        source.warn(f"{source.name}, sheet {title} is not read: {cause}")
+
+
+@contextmanager
+def sheets(source: Source) -> Iterator[dict[str, Iterator[columns.Row]]]:
+    """By title, each sheet's rows that are not empty."""
+    # A zip file is read from its end, which a pipe or gzip does not allow.
+    with tempfile.SpooledTemporaryFile(1 << 24) as copy:
+        for chunk in source.chunks():
+            copy.write(chunk)
+        with _library_faults(source, None):
+            worksheets = _open(source, copy).worksheets
+        yield {sheet.title: columns.filled(_rows(source, sheet)) for sheet in worksheets}
 
 
 def _open(source: Source, stream: IO[bytes]) -> Any:
