@@ -42,11 +42,17 @@ def train(
     try:
         trainer = make_trainer(method, settings)
         everything = list(documents)
-        labels = Labels.choose(everything, types)
-        kept, left_out = labels.apply(everything)
+        is_labelled = types is not None or any(document.mentions for document in everything)
+        own_types = () if is_labelled else trainer.own_types()
+        if own_types:
+            labels, kept = Labels(own_types, {name: name for name in own_types}), everything
+        else:
+            labels = Labels.choose(everything, types)
+            kept, left_out = labels.apply(everything)
+            _tell(notes, left_out)
         corpus = Corpus(kept, labels.types, trainer.tokenize)
-        _tell(notes, [*left_out, *corpus.notes()])
-        if not len(corpus.chunks.first):
+        _tell(notes, corpus.notes())
+        if not own_types and not len(corpus.chunks.first):
             raise CharchunkError("no mention can be learnt from: each must lie within a sentence")
         model, held_out = trainer.train(corpus, progress, jobs)
     except ValueError as error:
@@ -55,7 +61,7 @@ def train(
     calibration = None
     if held_out is not None:
         calibration = _calibration(held_out, names)
-    elif model.has_span_scores:
+    elif model.has_span_scores and not own_types:
         warn(
             "the model is not calibrated, since that takes at least 2 articles, and "
             f"{mentions_needed(DEFAULT_RECALL)} mentions for recall {DEFAULT_RECALL}"

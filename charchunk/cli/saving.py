@@ -21,9 +21,10 @@ model_output_option = click.option(
 )
 
 
-def check_model_output(output: Path, reading: Reading) -> None:
+def check_model_output(output: Path, *readings: Reading) -> None:
     """Fail before the long work, not after it."""
-    refuse_overwriting(output, reading)
+    for reading in readings:
+        refuse_overwriting(output, reading)
     if not output.parent.is_dir():
         raise InputError(str(output), "cannot write: there is no such folder")
 

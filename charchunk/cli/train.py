@@ -33,7 +33,7 @@ def command(
 
     CORPUS is labelled text: PubTator, BioC, brat, CoNLL, JSON Lines or a BC2GM .in file.
     """
-    check_model_output(output, reading)
+    check_model_output(output, reading, *(v for v in settings.values() if isinstance(v, Reading)))
     with progress_display() as progress:
         chunker = train(
             reading,

@@ -28,7 +28,7 @@ METHODS = {
     ),
     "baum-welch": _Method("family.baum_welch:BaumWelchTrainer", "family.baum_welch:InducedHmm"),
 }
-DEFAULT_METHOD = "hmm"
+DEFAULT_METHOD = "crf"
 
 
 def model_class(method: str) -> type[Model]:

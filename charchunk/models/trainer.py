@@ -39,6 +39,10 @@ class Trainer(ABC):
         """Labelled documents that a setting brings in beside the corpus."""
         return ()
 
+    def own_types(self) -> tuple[str, ...]:
+        """The types of a model learnt from text alone. None, if the method needs labels."""
+        return ()
+
     @abstractmethod
     def train(self, corpus: Corpus, progress: Progress, jobs: int | None) -> Trained: ...
 

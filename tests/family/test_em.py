@@ -124,3 +124,13 @@ def test_a_name_is_learnt_from_its_context_in_unlabelled_text(method, tmp_path):
 def test_useless_unlabelled_text_is_refused(unlabelled):
     with pytest.raises(CharchunkError, match="unlabelled"):
         train(abstracts()[:2], method="hmm", unlabelled=unlabelled)
+
+
+def test_baum_welch_needs_no_labels(tmp_path):
+    texts = [charchunk.Document(document.id, document.text) for document in abstracts()[:3]]
+    charchunk.train(texts, method="baum-welch", states=3, iterations=2).save(tmp_path / "model")
+    chunker = charchunk.load(tmp_path / "model")
+    assert chunker.types == ("S1", "S2", "S3")
+    assert [row.text for row in chunker.tag("p53 binds DNA")] == ["p53", "binds", "DNA"]
+    with pytest.raises(CharchunkError, match="no text"):
+        charchunk.train([charchunk.Document("1", " ")], method="baum-welch")

@@ -15,6 +15,8 @@ from charchunk.models.crf.network import (
     FOR_NEXT,
     FOR_PREVIOUS,
     GATE,
+    HALF,
+    HIDDEN,
     OWN,
     VALUE,
     as_parts,
@@ -51,7 +53,7 @@ def loss_and_gradients(
         moves = moves + weights["background_moves"]
     inputs = (example.embedded + example.language_scores @ weights["language"]) * example.input_mask
     parts = as_parts(inputs @ weights["projection"], weights["bias"])
-    received, hidden = np.empty((2, len(parts), parts.shape[2]), parts.dtype)
+    received, hidden = np.empty((2, len(parts), HIDDEN), parts.dtype)
     _forward(parts, layouts, example.layouts, example.bounds, received, hidden)
     hidden *= example.hidden_mask
     loss = crf_loss(hidden @ output.T, moves, legal, example.tags, example.bounds)
@@ -99,8 +101,6 @@ def _backward(
     by_layouts: Reals,
 ) -> None:
     """`by_hidden` becomes the gradient by `received`. The gate's is taken before its sigmoid."""
-    size = parts.shape[2]
-    half = size // 2
     for sentence in range(len(bounds) - 1):
         first, last = bounds[sentence], bounds[sentence + 1] - 1
         for i in range(first, last + 1):
@@ -114,17 +114,17 @@ def _backward(
             rightwards, leftwards = last - step, first + step
             for start, source, target in (
                 (0, rightwards - 1, rightwards),
-                (half, leftwards + 1, leftwards),
+                (HALF, leftwards + 1, leftwards),
             ):
                 value, gate = parts[source, VALUE, start:], parts[source, GATE, start:]
                 by_value, by_gate = by_parts[source, VALUE, start:], by_parts[source, GATE, start:]
                 before = received[source, start:]
                 by_before, by_after = by_hidden[source, start:], by_hidden[target, start:]
-                for unit in range(half):
+                for unit in range(HALF):
                     by_value[unit] = by_after[unit] - by_after[unit] * gate[unit]
-                for unit in range(half):
+                for unit in range(HALF):
                     by_gate[unit] = by_value[unit] * gate[unit] * (before[unit] - value[unit])
-                for unit in range(half):
+                for unit in range(HALF):
                     by_before[unit] += by_after[unit] * gate[unit]
 
 

@@ -9,10 +9,9 @@ import numpy as np
 from numba import njit
 
 from charchunk.models.crf.abbreviations import definitions
-from charchunk.models.crf.features import letter_hashes
 from charchunk.models.crf.inputs import Singles
 from charchunk.models.scheme import BEGIN, END, WHOLE
-from charchunk.text.strings import Indices
+from charchunk.text.strings import Indices, Strings
 from charchunk.text.tokens import Tokens
 
 # A belief about a token: its squashed log odds of being in a mention, and its probabilities of
@@ -29,6 +28,8 @@ _IS_LONG, _OPENS_LONG, _CLOSES_LONG, _SHORT_ODDS, _SHORT_INSIDE = range(
 )
 EVIDENCE = _SHORT_INSIDE + 1
 
+_ZERO, _NINE, _A, _Z = map(ord, "09AZ")
+_CASE_GAP = ord("a") - _A
 _SPREAD = 0x2545F4914F6CDD1D
 _LEAST_PROBABILITY = 1e-7
 _ODDS_SCALE = 0.2
@@ -44,8 +45,14 @@ class Kinship:
         # A pair does not reach across sentences; `distinct` stands for the edge.
         before, after = np.roll(spelling, 1), np.roll(spelling, -1)
         before[tokens.sentence_bounds[:-1]] = after[tokens.sentence_bounds[1:] - 1] = distinct
-        letters = letter_hashes(tokens.spellings)[spelling]
-        keys = (spelling, letters, before * distinct + spelling, after * distinct + spelling)
+        letters = np.zeros(distinct, np.int64)
+        _hash_letters(tokens.spellings, letters)
+        keys = (
+            spelling,
+            letters[spelling],
+            before * distinct + spelling,
+            after * distinct + spelling,
+        )
         longest = int(np.diff(self._bounds).max(initial=0))
         self.leaders = np.empty((_KINSHIPS, tokens.size), np.int64)
         for key, leaders in zip(keys, self.leaders, strict=True):
@@ -64,6 +71,19 @@ class Kinship:
         _add_documents(self._bounds, rows)
         _add_definitions(self._definitions, self.leaders[0], rows)
         return rows
+
+
+@njit(cache=True, nogil=True)
+def _hash_letters(spellings: Strings, hashes: Indices) -> None:
+    """Equal for spellings that differ only in case and digits."""
+    codes, starts, ends = spellings
+    for spelling in range(len(starts)):
+        digest = 0
+        for position in range(starts[spelling], ends[spelling]):
+            code = codes[position]
+            if not _ZERO <= code <= _NINE:
+                digest = (digest + code + _CASE_GAP * (_A <= code <= _Z)) * _SPREAD
+        hashes[spelling] = digest
 
 
 @njit(cache=True, nogil=True)

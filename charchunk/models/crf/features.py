@@ -121,9 +121,3 @@ def _look_up(features: Features, hashes: NDArray[np.uint32], buckets: NDArray[np
                 values[size] = number
                 size += 1
         start, bounds[spelling] = bounds[spelling], size
-
-
-def letter_hashes(spellings: Strings) -> Indices:
-    """Equal for spellings that differ only in case and digits."""
-    values, bounds = feature_hashes(spellings)
-    return values[bounds[:-1] + _LETTERS].astype(np.int64)

@@ -11,7 +11,7 @@ from charchunk.models.cache import SpellingCache
 from charchunk.models.crf.features import FeatureTable
 from charchunk.models.crf.inputs import LAYOUTS, Singles, language_scores, layouts
 from charchunk.models.crf.likelihood import transitions_from_logs
-from charchunk.models.crf.network import PARTS, Network
+from charchunk.models.crf.network import HIDDEN, PARTS, Network
 from charchunk.models.model import Arrays
 from charchunk.models.scheme import TagScheme
 from charchunk.models.stored import checked, ngram_arrays, ngram_counts
@@ -73,17 +73,16 @@ class FirstPass:
         tags = TagScheme.size_of(type_count, by_neighbour=False)
         features = FeatureTable(checked(arrays, "features", np.uint32, None))
         embeddings = checked(arrays, "embeddings", np.int8, len(features.hashes), None)
-        output = weights(arrays, "output", tags, None)
-        width, hidden = embeddings.shape[1], output.shape[1]
-        if not ngrams or not width or not hidden or hidden % 2:
-            raise ValueError("the network has a layer of an impossible size")
+        width = embeddings.shape[1]
+        if not ngrams or not width:
+            raise ValueError("the network has no inputs")
         network = Network(
             embeddings * weights(arrays, "embedding_step", 1),
             weights(arrays, "language", len(ngrams) * tags, width),
-            weights(arrays, "projection", width, PARTS * hidden),
-            weights(arrays, "bias", PARTS * hidden),
-            weights(arrays, "layouts", LAYOUTS, hidden),
-            output,
+            weights(arrays, "projection", width, PARTS * HIDDEN),
+            weights(arrays, "bias", PARTS * HIDDEN),
+            weights(arrays, "layouts", LAYOUTS, HIDDEN),
+            weights(arrays, "output", tags, HIDDEN),
         )
         log_moves = weights(arrays, "log_moves", tags + 1, tags + 1)
         languages = [

@@ -12,7 +12,7 @@ from charchunk.models.crf.descent import Adam, minibatches
 from charchunk.models.crf.embeddings import Embeddings, common_features
 from charchunk.models.crf.first_pass import LARGEST_WEIGHT, FirstPass, in_steps
 from charchunk.models.crf.inputs import LAYOUTS, Singles, language_scores, layouts
-from charchunk.models.crf.network import GATE, PARTS, Network
+from charchunk.models.crf.network import GATE, HIDDEN, PARTS, Network
 from charchunk.models.hmm import train_emissions
 from charchunk.models.model import Arrays
 from charchunk.models.scheme import TagScheme
@@ -22,6 +22,7 @@ from charchunk.text.strings import Indices
 from charchunk.text.tokens import Tokens
 
 _LANGUAGE_FOLDS = 5
+_STRETCHES = 47
 _NOISE_SIZE = 1 << 20
 
 
@@ -33,7 +34,6 @@ class Recipe:
     epochs: int
     seed: int
     width: int = 48
-    hidden: int = 96
     rate: float = 0.002
     embedding_rate: float = 0.02
     decay: float = 0.01
@@ -53,8 +53,7 @@ def fit_first_pass(
     pooled = Corpus([*corpus.documents, *background], corpus.types) if background else corpus
     tokens, legal = pooled.tokens, scheme.legal_moves()
     tags, layout = scheme.encode(pooled.chunks, tokens.sentence_bounds), layouts(tokens)
-    distinct = assign_folds(pooled.documents, len(pooled.documents))
-    articles = np.repeat(distinct, np.diff(tokens.document_bounds))
+    articles = _articles(pooled)
     conventions = (np.arange(tokens.size) >= corpus.tokens.size).astype(np.int64)
     languages, scores = _languages(tokens, tags, conventions, articles, scheme, recipe.ngrams)
     table, counts = common_features(tokens, articles)
@@ -63,11 +62,11 @@ def fit_first_pass(
     embeddings = Embeddings(
         table.numbers(tokens.spellings), presence.astype(np.float32), recipe.width
     )
-    weights = initial_weights(scores.shape[1], recipe.width, recipe.hidden, scheme.size, random)
+    weights = initial_weights(scores.shape[1], recipe.width, scheme.size, random)
     rates = {name: recipe.rate * (5 if name.endswith("moves") else 1) for name in weights}
     optimiser = Adam(weights, rates, recipe.decay)
     input_masks = _Masks(recipe.input_dropout, recipe.width, random)
-    hidden_masks = _Masks(recipe.hidden_dropout, recipe.hidden, random)
+    hidden_masks = _Masks(recipe.hidden_dropout, HIDDEN, random)
     of_sentence = conventions[tokens.sentence_bounds[:-1]]
     groups = [np.flatnonzero(of_sentence == number) for number in range(len(languages))]
 
@@ -95,23 +94,31 @@ def fit_first_pass(
     return FirstPass(scheme, languages, table, network, final["moves"])
 
 
-def initial_weights(
-    scores: int, width: int, hidden: int, tags: int, random: np.random.Generator
-) -> Arrays:
-    bias = np.zeros((PARTS, hidden))
-    bias[GATE] = random.normal(1, 0.5, hidden)
+def initial_weights(scores: int, width: int, tags: int, random: np.random.Generator) -> Arrays:
+    bias = np.zeros((PARTS, HIDDEN))
+    bias[GATE] = random.normal(1, 0.5, HIDDEN)
     weights = {
         "language": random.normal(0, 0.15, (scores, width)),
-        "projection": random.normal(0, (PARTS * width) ** -0.5, (width, PARTS * hidden)),
+        "projection": random.normal(0, (PARTS * width) ** -0.5, (width, PARTS * HIDDEN)),
         "bias": bias.ravel(),
-        "layouts": np.zeros((LAYOUTS, hidden)),
-        "output": random.normal(0, hidden**-0.5, (tags, hidden)),
+        "layouts": np.zeros((LAYOUTS, HIDDEN)),
+        "output": random.normal(0, HIDDEN**-0.5, (tags, HIDDEN)),
         "moves": np.zeros((tags + 1, tags + 1)),
-        "background_offset": np.zeros(hidden),
-        "background_output": np.zeros((tags, hidden)),
+        "background_offset": np.zeros(HIDDEN),
+        "background_output": np.zeros((tags, HIDDEN)),
         "background_moves": np.zeros((tags + 1, tags + 1)),
     }
     return {name: array.astype(np.float32) for name, array in weights.items()}
+
+
+def _articles(corpus: Corpus) -> Indices:
+    """Each token's article. With too few to hold any out, stretches of sentences stand in."""
+    tokens = corpus.tokens
+    articles = assign_folds(corpus.documents, len(corpus.documents))
+    if articles.max() + 1 >= _LANGUAGE_FOLDS:
+        return np.repeat(articles, np.diff(tokens.document_bounds))
+    lengths = np.diff(tokens.sentence_bounds)
+    return np.repeat(np.arange(len(lengths)) * _STRETCHES // len(lengths), lengths)
 
 
 def _languages(

@@ -28,6 +28,9 @@ from charchunk.text.strings import Indices
 
 OWN, FOR_NEXT, FOR_PREVIOUS, VALUE, GATE = range(5)
 PARTS = 5
+# Fixed, because loops of a known length run twice as fast.
+HIDDEN = 96
+HALF = HIDDEN // 2
 _TILE = 512
 
 
@@ -50,7 +53,7 @@ class Network(NamedTuple):
     ) -> Singles:
         """(tokens, tags), each token's best being zero. Token i has `parts[rows[i]]`."""
         result = np.empty((len(rows), len(self.output)), np.float32)
-        room = np.empty((2, np.diff(bounds).max(initial=0), parts.shape[2]), np.float32)
+        room = np.empty((2, np.diff(bounds).max(initial=0), HIDDEN), np.float32)
         _score(parts, rows, self.layouts, layouts, bounds, self.output, room[0], room[1], result)
         return result
 
@@ -58,7 +61,7 @@ class Network(NamedTuple):
 def as_parts(projected: NDArray[Any], bias: NDArray[Any]) -> NDArray[Any]:
     """Reuses the memory of `projected`."""
     projected += bias
-    parts = projected.reshape(len(projected), PARTS, len(bias) // PARTS)
+    parts = projected.reshape(len(projected), PARTS, HIDDEN)
     gates = np.tanh(parts[:, GATE] * 0.5)
     gates += 1
     np.multiply(gates, 0.5, out=parts[:, GATE])
@@ -66,28 +69,38 @@ def as_parts(projected: NDArray[Any], bias: NDArray[Any]) -> NDArray[Any]:
 
 
 def multiply(left: Singles, right: Singles) -> Singles:
-    product = np.zeros((len(left), right.shape[1]), np.float32)
-    _multiply(left, right, product)
-    return product
+    even = np.concatenate([left, left[:1]]) if len(left) % 2 else left
+    product = np.zeros((len(even), right.shape[1]), np.float32)
+    _multiply(even, right, product)
+    return product[: len(left)]
 
 
 @njit(cache=True, nogil=True, fastmath={"contract"})
 def _multiply(left: Singles, right: Singles, product: Singles) -> None:
-    inner = len(right)
-    for start in range(0, right.shape[1], _TILE):
-        stop = min(start + _TILE, right.shape[1])
-        for row in range(len(left)):
-            out = product[row, start:stop]
-            for k in range(0, inner - 3, 4):
-                a, b, c, d = left[row, k], left[row, k + 1], left[row, k + 2], left[row, k + 3]
-                p, q = right[k, start:stop], right[k + 1, start:stop]
-                r, s = right[k + 2, start:stop], right[k + 3, start:stop]
-                for j in range(len(out)):
-                    out[j] = out[j] + a * p[j] + b * q[j] + c * r[j] + d * s[j]
-            for k in range(inner - inner % 4, inner):
-                a, p = left[row, k], right[k, start:stop]
-                for j in range(len(out)):
-                    out[j] += a * p[j]
+    """Two rows of the product at a time, so that each load from `right` serves twice."""
+    for tile in range(0, right.shape[1], _TILE):
+        start, size = np.uint64(tile), np.uint64(min(_TILE, right.shape[1] - tile))
+        for pair in range(len(left) // 2):
+            i = 2 * pair
+            for four in range(len(right) // 4):
+                k = 4 * four
+                a, b, c, d = left[i, k], left[i, k + 1], left[i, k + 2], left[i, k + 3]
+                e, f, g, h = (
+                    left[i + 1, k],
+                    left[i + 1, k + 1],
+                    left[i + 1, k + 2],
+                    left[i + 1, k + 3],
+                )
+                for n in range(size):
+                    j = start + n
+                    p, q, r, s = right[k, j], right[k + 1, j], right[k + 2, j], right[k + 3, j]
+                    product[i, j] = product[i, j] + a * p + b * q + c * r + d * s
+                    product[i + 1, j] = product[i + 1, j] + e * p + f * q + g * r + h * s
+            for k in range(len(right) // 4 * 4, len(right)):
+                a, e = left[i, k], left[i + 1, k]
+                for n in range(size):
+                    product[i, start + n] += a * right[k, start + n]
+                    product[i + 1, start + n] += e * right[k, start + n]
 
 
 @njit(cache=True, nogil=True)
@@ -110,36 +123,28 @@ def fill_hidden(
     hidden: Singles,
 ) -> None:
     """Fill the first rows of `received` and `hidden` for one sentence."""
-    length, size = len(rows), parts.shape[2]
-    half = size // 2
-    for unit in range(half):
-        received[0, unit] = received[length - 1, half + unit] = 0
-    for step in range(1, length):
-        for start, source, target in (
-            (0, step - 1, step),
-            (half, length - step, length - step - 1),
-        ):
-            value = parts[rows[source], VALUE, start : start + half]
-            gate = parts[rows[source], GATE, start : start + half]
-            before, after = received[source, start : start + half], received[target, start:]
-            for unit in range(half):
-                after[unit] = value[unit] + gate[unit] * (before[unit] - value[unit])
+    length = len(rows)
+    for unit in range(HALF):
+        received[0, unit] = received[length - 1, HALF + unit] = 0
+    for i in range(1, length):
+        row, source, target = np.uint64(rows[i - 1]), np.uint64(i - 1), np.uint64(i)
+        for unit in range(HALF):
+            value, gate = parts[row, VALUE, unit], parts[row, GATE, unit]
+            received[target, unit] = value + gate * (received[source, unit] - value)
+    for i in range(length - 1, 0, -1):
+        row, source, target = np.uint64(rows[i]), np.uint64(i), np.uint64(i - 1)
+        for unit in range(HALF, HIDDEN):
+            value, gate = parts[row, VALUE, unit], parts[row, GATE, unit]
+            received[target, unit] = value + gate * (received[source, unit] - value)
     for i in range(length):
-        own, layout, context, out = (
-            parts[rows[i], OWN],
-            layout_vectors[layouts[i]],
-            received[i],
-            hidden[i],
-        )
-        previous, following = (
-            parts[rows[i - 1], FOR_NEXT],
-            parts[rows[(i + 1) % length], FOR_PREVIOUS],
-        )
-        has_previous, has_next = np.float32(i > 0), np.float32(i + 1 < length)
-        for unit in range(size):
-            total = own[unit] + layout[unit] + context[unit]
-            total += has_previous * previous[unit] + has_next * following[unit]
-            out[unit] = max(total, np.float32(0))
+        row, layout = np.uint64(rows[i]), np.uint64(layouts[i])
+        before, after = np.uint64(rows[max(i - 1, 0)]), np.uint64(rows[min(i + 1, length - 1)])
+        has_before, has_after = np.float32(i > 0), np.float32(i + 1 < length)
+        for unit in range(HIDDEN):
+            total = parts[row, OWN, unit] + layout_vectors[layout, unit] + received[i, unit]
+            total += has_before * parts[before, FOR_NEXT, unit]
+            total += has_after * parts[after, FOR_PREVIOUS, unit]
+            hidden[i, unit] = max(total, np.float32(0))
 
 
 @njit(cache=True, nogil=True, fastmath={"contract", "reassoc"})
@@ -158,18 +163,20 @@ def _score(
         first, stop = bounds[sentence], bounds[sentence + 1]
         fill_hidden(parts, rows[first:stop], layout_vectors, layouts[first:stop], received, hidden)
         for i in range(stop - first):
-            scores = result[first + i]
+            token = np.uint64(first + i)
             # Tags come in fours.
-            for tag in range(0, len(output), 4):
+            for four in range(len(output) // 4):
+                tag = np.uint32(4 * four)
                 a = b = c = d = np.float32(0)
-                for unit in range(hidden.shape[1]):
+                for unit in range(HIDDEN):
                     a += hidden[i, unit] * output[tag, unit]
                     b += hidden[i, unit] * output[tag + 1, unit]
                     c += hidden[i, unit] * output[tag + 2, unit]
                     d += hidden[i, unit] * output[tag + 3, unit]
-                scores[tag], scores[tag + 1], scores[tag + 2], scores[tag + 3] = a, b, c, d
-            best = scores[0]
-            for tag in range(len(scores)):
-                best = max(best, scores[tag])
-            for tag in range(len(scores)):
-                scores[tag] -= best
+                result[token, tag], result[token, tag + 1] = a, b
+                result[token, tag + 2], result[token, tag + 3] = c, d
+            best = result[token, 0]
+            for other in range(len(output)):
+                best = max(best, result[token, other])
+            for other in range(len(output)):
+                result[token, other] -= best

@@ -10,10 +10,11 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
+from numba import njit
 from numpy.typing import NDArray
 
 from charchunk.lattice.forward_backward import tag_probabilities
-from charchunk.lattice.lattice import Lattice
+from charchunk.lattice.lattice import Floats, Lattice
 from charchunk.models.crf.descent import Adam, minibatches
 from charchunk.models.crf.evidence import EVIDENCE, Kinship
 from charchunk.models.crf.first_pass import LARGEST_WEIGHT
@@ -44,10 +45,16 @@ class SecondPass(NamedTuple):
             hidden = multiply(self.inner, rows)
             hidden += self.inner_bias
             logs = multiply(self.outer, np.maximum(hidden, 0, out=hidden))
-            factors = np.exp(logs.clip(-_LARGEST_CORRECTION, _LARGEST_CORRECTION))
-            for place in range(4):
-                potentials[:, 4 * kind + place] *= factors[place]
+            logs.clip(-_LARGEST_CORRECTION, _LARGEST_CORRECTION, out=logs)
+            _scale(potentials, 4 * kind, np.exp(logs, out=logs))
         return replace(lattice, potentials=potentials)
+
+
+@njit(cache=True, nogil=True)
+def _scale(potentials: Floats, first_tag: int, factors: Singles) -> None:
+    for token in range(len(potentials)):
+        for place in range(4):
+            potentials[token, np.uint64(first_tag + place)] *= factors[place, token]
 
 
 def document_evidence(tokens: Tokens, lattice: Lattice, type_count: int) -> list[Singles]:

@@ -10,6 +10,7 @@ from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from charchunk.lattice.forward_backward import chunk_chain
 from charchunk.lattice.lattice import Floats, Lattice
@@ -19,7 +20,7 @@ from charchunk.models.crf.first_training import Recipe, fit_first_pass
 from charchunk.models.crf.likelihood import transitions_from_logs
 from charchunk.models.crf.model import Crf
 from charchunk.models.crf.second_pass import Lesson, document_evidence, fit_second_pass
-from charchunk.models.hmm import ngram_settings
+from charchunk.models.hmm import ngram_settings, refuse_plain_tags
 from charchunk.models.labels import Labels
 from charchunk.models.model import ChainScores
 from charchunk.models.scheme import LegalMoves, TagScheme
@@ -65,6 +66,12 @@ class CrfTrainer(Trainer):
         return self._background
 
     def train(self, corpus: Corpus, progress: Progress, jobs: int | None) -> Trained:
+        refuse_plain_tags(corpus)
+        # The products are small: BLAS's own threads would only fight ours, at five times the cost.
+        with threadpool_limits(1, "blas"):
+            return self._train(corpus, progress, jobs)
+
+    def _train(self, corpus: Corpus, progress: Progress, jobs: int | None) -> Trained:
         background = self._usable_background(corpus)
         spellings = tokenize_documents([*corpus.documents, *background]).spellings
         ngrams = ngram_settings(spellings, self.ngram, self.theta, self.alphabet)
