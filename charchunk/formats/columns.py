@@ -5,14 +5,17 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 
+from charchunk.formats.markup import without_markup
 from charchunk.formats.source import Options, Source
 from charchunk.text.document import Document
 
 # In order of preference, in lower case and without spaces or punctuation.
 _PMIDS = ("pmid", "medlinepmid", "pubmedid", "pubmed", "pm")
 _OTHER_IDS = (
-    *("id", "docid", "documentid", "identifier", "recordid", "articleid", "uid", "key"),
-    *("accessionnumber", "embaseaccessionid", "pui", "pmcid", "ut", "eid", "doi"),
+    # Web of Science's accession number comes before its ID column, which holds keywords.
+    *("ut", "utuniquewosid", "id", "docid", "documentid", "identifier", "recordid", "articleid"),
+    *("paperid", "externalid", "uid", "key", "accessionnumber", "embaseaccessionid", "pui"),
+    *("pmcid", "eid", "doi"),
 )
 _TITLES = ("title", "articletitle", "documenttitle", "primarytitle", "papertitle", "ti")
 _ABSTRACTS = (
@@ -20,6 +23,8 @@ _ABSTRACTS = (
     *("originalabstract", "otherabstract"),
 )
 _TEXTS = ("text", "fulltext", "body", "content", "contents", "sentence")
+# What R, Excel and Scopus write in an empty cell.
+_MISSING = {"NA", "N/A", "#N/A", "[No abstract available]"}
 PREAMBLE_ROWS = 50
 
 Row = tuple[int, list[str]]
@@ -36,12 +41,16 @@ def cell_text(value: object) -> str:
 
 @dataclass(frozen=True)
 class Columns:
-    """Positions in a row. `body` is the abstract, or any other text."""
+    """Positions in a row. `body` is the abstract, or any other text.
+
+    `cited` are a title and abstracts, which may hold markup. Other text is read as it stands.
+    """
 
     pmid: list[int]
     ids: list[int]
     title: list[int]
     body: list[int]
+    cited: list[int]
 
     @classmethod
     def find(cls, names: Sequence[str], options: Options) -> "Columns | None":
@@ -60,11 +69,12 @@ class Columns:
         if options.id_column:
             ids = positions([column_key(options.id_column)])
             pmid = [at for at in pmid if at in ids]
+        cited = positions(_TITLES + _ABSTRACTS)
         if options.text_columns:
-            return cls(pmid, ids, [], positions(map(column_key, options.text_columns)))
+            return cls(pmid, ids, [], positions(map(column_key, options.text_columns)), cited)
         title, body = positions(_TITLES)[:1], positions(_ABSTRACTS + _TEXTS)
         body = body or positions(["summary"])
-        return cls(pmid, ids, title, body) if title or body else None
+        return cls(pmid, ids, title, body, cited) if title or body else None
 
     @property
     def kinds(self) -> int:
@@ -74,16 +84,22 @@ class Columns:
     def identifier(self, cells: Sequence[str]) -> tuple[str, bool]:
         """The row's own id, or "", and whether it is a PMID."""
         for at in self.pmid + self.ids:
-            if own := cells[at].strip():
+            if (own := cells[at].strip()) and own not in _MISSING:
                 # A column of numbers with gaps comes back from pandas or Excel as floats.
                 return re.sub(r"^([0-9]+)\.0$", r"\1", own), at in self.pmid
         return "", False
 
     def document(self, source: Source, cells: Sequence[str]) -> Document:
-        title = _on_one_line(cells[self.title[0]]) if self.title else ""
-        body = dict.fromkeys(_on_one_line(cells[at]) for at in self.body)
+        title = self._text(cells, self.title[0]) if self.title else ""
+        body = dict.fromkeys(self._text(cells, at) for at in self.body)
         own_id, is_pmid = self.identifier(cells)
         return source.article(own_id, title, body, universal=is_pmid)
+
+    def _text(self, cells: Sequence[str], at: int) -> str:
+        text = _on_one_line(cells[at])
+        if at not in self.cited:
+            return text
+        return "" if text in _MISSING else without_markup(text)
 
 
 def _on_one_line(text: str) -> str:
@@ -97,7 +113,8 @@ def missing_columns(names: Iterable[str], options: Options, noun: str = "column"
     asked = [*options.text_columns, *filter(None, [options.id_column])]
     if asked:
         return f"expected a {noun} named {' and one named '.join(asked)}, but found: {listed}"
-    return f"no title, abstract or text {noun} among: {listed}; name one with --text-column"
+    remedy = "name one with --text-column" + (", or add a header row" if noun == "column" else "")
+    return f"no title, abstract or text {noun} among: {listed}; {remedy}"
 
 
 def find_header(rows: Sequence[Row], options: Options) -> tuple[int, Columns] | None:
@@ -119,10 +136,12 @@ def read_table(
 ) -> Iterator[Document]:
     """A document for each row but the header, which joined exports repeat."""
     if not columns.body:
-        source.warn(
-            f"{source.name} has no abstract column, so only titles are searched. PubMed's CSV "
-            'has no abstracts: save in "PubMed" format instead. --text-column names a column.'
+        remedy = (
+            'PubMed\'s CSV has no abstracts: save in "PubMed" format instead.'
+            if "NIHMS ID" in names
+            else "Export the abstracts too, or name the columns to read with --text-column."
         )
+        source.warn(f"{source.name} has no abstract column, so only titles are searched. {remedy}")
     for _, cells in rows:
         if cells != names:
             yield columns.document(source, cells + [""] * (len(names) - len(cells)))

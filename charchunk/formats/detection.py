@@ -32,6 +32,21 @@ _READERS = {
 # "text" is plain text in whichever of its two layouts fits.
 _PLAIN = ("paragraphs", "lines")
 INPUT_FORMATS = (*_READERS, "text")
+# How each begins, in lower case. As plain text they would give authors, addresses or nothing.
+_OTHER_EXPORTS = (
+    (r"(?:.*\n)*?@(?:article|book|inproceedings|misc)\s*\{", "BibTeX (export RIS instead)"),
+    (r"fn .*\nvr 1|pt [a-z]\nau ", "Web of Science's plain text (export RIS instead)"),
+    (r"%0 .*\n%\w ", "EndNote's tagged format (export RIS instead)"),
+    (r"scopus\nexport date", "Scopus's plain text (export RIS or CSV instead)"),
+    (
+        r"1: (?:.+\n){0,9}?.*\bpmid:\s[0-9]+[.;]",
+        'PubMed\'s "Summary (text)", which has no abstracts (save in "PubMed" format instead)',
+    ),
+    (
+        r"(?:pmids?\s+)?(?:[0-9]{6,8}[\s,;]+)+[0-9]*\Z",
+        'a list of PMIDs with no text (search PubMed for them, and save in "PubMed" format)',
+    ),
+)
 
 
 def choose_reader(source: Source) -> tuple[str, Callable[[Source], Iterator[Document]]]:
@@ -46,7 +61,7 @@ def choose_reader(source: Source) -> tuple[str, Callable[[Source], Iterator[Docu
         module = import_module(f"charchunk.formats.readers.{module_name}")
         if name == candidates[-1] or module.detect(source):
             break
-    if asked is None and name in _PLAIN and (kind := _unsupported_markup(source)):
+    if asked is None and name in _PLAIN and (kind := _unsupported_kind(source)):
         raise InputError(source.name, f"this is {kind}; --input-format text reads it as it stands")
     return description, module.read
 
@@ -61,14 +76,12 @@ def _refuse_foreign(source: Source) -> None:
         raise InputError(source.name, "this is binary data, not text (or it needs --encoding)")
 
 
-def _unsupported_markup(source: Source) -> str | None:
+def _unsupported_kind(source: Source) -> str | None:
     start = source.head.lstrip()[:1000].lower()
     if start.startswith(("<!doctype html", "<html")):
         return "a web page, not an export (in PubMed, use Save)"
     if start.startswith(("<?xml", "<!doctype")) or re.match(r"<\w[^<>]*>\s*<\w", start):
-        return "XML, but not PubMed XML, JATS or BioC"
+        return "XML, but not PubMed XML, JATS or BioC (from a reference manager, export RIS)"
     if any(re.match(r'\s*(\[\s*)?\{\s*("[^"]*"\s*:|$)', x) for x in source.filled_head_lines[1:3]):
         return "JSON with something else above it (remove that)"
-    if re.search(r"^@(article|book|inproceedings|misc)\s*\{", start, re.MULTILINE):
-        return "BibTeX (export RIS instead)"
-    return None
+    return next((kind for opening, kind in _OTHER_EXPORTS if re.match(opening, start)), None)

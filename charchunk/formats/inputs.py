@@ -18,7 +18,7 @@ CHUNK_BYTES = 1 << 18
 GZIP_MAGIC = b"\x1f\x8b"
 # Files in a folder that hold no documents: labels read along with their text, and housekeeping.
 _COMPANION_NAMES = {"gene.eval", "altgene.eval", "thumbs.db", "desktop.ini"}
-_COMPANION_ENDINGS = (".conf", ".md5", ".dtd", UNFINISHED_SUFFIX)
+_COMPANION_ENDINGS = (".conf", ".md5", ".dtd", "~", UNFINISHED_SUFFIX)
 
 
 class File:

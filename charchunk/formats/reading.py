@@ -72,7 +72,14 @@ class Reading:
         tally = self._tally = Tally()
         for found, prefix in zip(self._inputs, self._prefixes(), strict=True):
             start = tally.bytes_read
-            yield from documents_in(Source(found, self._options, tally, self._warn_once, prefix))
+            source = Source(found, self._options, tally, self._warn_once, prefix)
+            try:
+                yield from documents_in(source)
+            except InputError as error:
+                if error.place or len(self._inputs) == 1:
+                    raise
+                cause = f"{error.cause}. --skip-bad goes on without such files"
+                raise InputError(error.file, cause) from error
             if found.size is not None:
                 tally.bytes_read = start + found.size
 

@@ -149,10 +149,19 @@ def read(source: Source, separators: str) -> Iterator[Document]:
     first, names = head[header[0]]
     if header[0]:
         source.pass_over(head[0][0], header[0])
+    lines = islice(source.lines(), first - 1, None)
     # With one column, a separator is part of the text.
     separator = separator if len(names) > 1 else "\0"
-    rows = split_rows(islice(source.lines(), first - 1, None), separator, source.reject)
+    rows = split_rows(lines, separator, source.reject)
+    if _has_row_names(source, head):
+        rows = ((number, cells[1:]) for number, cells in islice(rows, 1, None))
     yield from columns.read_table(source, names, header[1], _whole(source, rows, len(names)))
+
+
+def _has_row_names(source: Source, head: list[Row]) -> bool:
+    """R's `write.table` begins each row with its quoted number, which the header lacks."""
+    is_wider = all(len(cells) == len(head[0][1]) + 1 for _, cells in head[1:])
+    return is_wider and any(re.match(r'"[0-9]+"\t', line) for line in source.head_lines[1:2])
 
 
 def _whole(source: Source, rows: Iterable[Row], width: int) -> Iterator[Row]:

@@ -11,22 +11,24 @@ from typing import Any
 from charchunk.formats.columns import Columns, cell_text, missing_columns
 from charchunk.formats.json_stream import DECODER, JsonStream, json_fault
 from charchunk.formats.labels import Labels, to_probability
-from charchunk.formats.source import Source
+from charchunk.formats.source import Options, Source
 from charchunk.text.document import Document, Mention
 
 _OPENING = re.compile(r'\s*(?:\[\s*)?\{\s*"|\s*\[\s*\]\s*$')
+_STRINGS = re.compile(r'\s*\[\s*"(?:[^"\\\n]++|\\.)*+"\s*(?:,\s*"|\]\s*$)')
 # Ours, then those of Prodigy, spaCy, doccano and others.
 _MENTION_KEYS = ("mentions", "spans", "entities", "ents", "annotations", "label", "labels")
+_LIST_KEYS = ("data", "result", "results", "items", "records", "documents", "articles", "papers")
 
 
 def detect(source: Source) -> bool:
-    return bool(_OPENING.match(source.head))
+    return bool(_OPENING.match(source.head) or _STRINGS.match(source.head))
 
 
 def read(source: Source) -> Iterator[Document]:
     keys: list[str] = []
     columns = None
-    for line, record in records(source):
+    for line, record in _unwrapped(source):
         try:
             if not isinstance(record, dict):
                 raise ValueError("expected a JSON object")
@@ -38,6 +40,35 @@ def read(source: Source) -> Iterator[Document]:
             yield _document(source, record, columns, line)
         except ValueError as error:
             source.reject(str(error), line)
+
+
+def _unwrapped(source: Source) -> Iterator[tuple[int, Any]]:
+    """A web service wraps its list of records in an object, and a list may hold bare texts."""
+    is_texts = _STRINGS.match(source.head)
+    may_wrap = True
+    for line, value in records(source):
+        if is_texts and isinstance(value, str):
+            yield line, {"text": value}
+        elif may_wrap and (inner := _wrapped(value, source.options)):
+            yield from ((line, record) for record in inner)
+        else:
+            may_wrap = False
+            yield line, value
+
+
+def _wrapped(value: Any, options: Options, depth: int = 2) -> list[Any]:
+    """The records in an object that is not one itself."""
+    if not (depth and isinstance(value, dict)):
+        return []
+    if Columns.find(list(value), options):
+        return []
+    found = []
+    for key, inner in value.items():
+        if not isinstance(inner, list):
+            found += _wrapped(inner, options, depth - 1)
+        elif key in _LIST_KEYS:
+            found += inner
+    return found
 
 
 def records(source: Source) -> Iterator[tuple[int, Any]]:

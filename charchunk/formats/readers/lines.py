@@ -6,13 +6,16 @@ from collections.abc import Iterator
 from charchunk.formats.source import Source
 from charchunk.text.document import Document
 
-_IDENTIFIER = re.compile(r" *(\S{1,200}) *\t")
+_ONE_WORD = re.compile(r" *(\S{1,200}) *\t")
+# "Li et al. 2020" as well. Other phrases before a tab may be titles, which must be searched.
+_IDENTIFIER = re.compile(r' *(\S{1,200}|(?:\S{1,30} ){1,4}[0-9]+[a-z]?"?) *\t')
 _QUOTED = re.compile(r'"(?:[^"]++|"")*+"')
 
 
 def has_identifiers(source: Source) -> bool:
     lines = source.filled_head_lines
-    return 2 * sum(bool(_IDENTIFIER.match(line)) for line in lines) > len(lines)
+    pattern = _IDENTIFIER if len(lines) > 1 else _ONE_WORD
+    return 2 * sum(bool(pattern.match(line)) for line in lines) > len(lines)
 
 
 def detect(source: Source) -> bool:

@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator
 
+from charchunk.formats.markup import without_markup
 from charchunk.formats.source import Source, unwrap
 from charchunk.formats.tally import is_pmid
 from charchunk.text.document import Document
@@ -11,7 +12,9 @@ from charchunk.text.document import Document
 _OPENING = re.compile(r"TY( {1,2})- *[A-Za-z]")
 # What Ovid and Embase put between records.
 _BETWEEN = re.compile(r"\d+\.?$|<\d+>$|Link to |Record #?\d+|https?://")
-_PUBMED_LINK = re.compile(r"(?:pubmed\.ncbi\.nlm\.nih\.gov|nih\.gov/pubmed)/([0-9]+)")
+_PUBMED_LINK = re.compile(
+    r"(?:pubmed\.ncbi\.nlm\.nih\.gov|nih\.gov/pubmed|europepmc\.org/\w+/(?i:MED))/([0-9]+)"
+)
 _PUBMED_NAME = re.compile("pubmed|medline|nlm", re.IGNORECASE)
 
 _Fields = dict[str, list[list[str]]]
@@ -80,4 +83,5 @@ def _document(source: Source, fields: _Fields) -> Document:
     pmid = next(filter(is_pmid, candidates), "")
     own_id = pmid or next(iter(values("ID", "AN", "DO")), "")
     title = " ".join(values("TI", "T1") or values("CT", "BT")[:1])
-    return source.article(own_id, title, values("AB", "N2"), universal=bool(pmid))
+    abstract = map(without_markup, values("AB", "N2"))
+    return source.article(own_id, without_markup(title), abstract, universal=bool(pmid))
