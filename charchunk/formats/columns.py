@@ -25,6 +25,8 @@ _ABSTRACTS = (
 _TEXTS = ("text", "fulltext", "body", "content", "contents", "sentence")
 # What R, Excel and Scopus write in an empty cell.
 _MISSING = {"NA", "N/A", "#N/A", "[No abstract available]"}
+_GROUPED = re.compile(r"[0-9]{1,3}(?:[,.'\s][0-9]{3})+")
+_SCIENTIFIC = re.compile(r"([1-9])(?:[.,]([0-9]+))?[Ee]\+0?([0-9])")
 PREAMBLE_ROWS = 50
 
 Row = tuple[int, list[str]]
@@ -81,18 +83,19 @@ class Columns:
         """How many of identifier, title and body there are."""
         return bool(self.pmid + self.ids) + bool(self.title) + bool(self.body)
 
-    def identifier(self, cells: Sequence[str]) -> tuple[str, bool]:
+    def identifier(self, source: Source, cells: Sequence[str]) -> tuple[str, bool]:
         """The row's own id, or "", and whether it is a PMID."""
         for at in self.pmid + self.ids:
             if (own := cells[at].strip()) and own not in _MISSING:
-                # A column of numbers with gaps comes back from pandas or Excel as floats.
-                return re.sub(r"^([0-9]+)\.0$", r"\1", own), at in self.pmid
+                if at in self.pmid:
+                    return _restored_pmid(source, own), True
+                return _without_point(own), False
         return "", False
 
     def document(self, source: Source, cells: Sequence[str]) -> Document:
         title = self._text(cells, self.title[0]) if self.title else ""
         body = dict.fromkeys(self._text(cells, at) for at in self.body)
-        own_id, is_pmid = self.identifier(cells)
+        own_id, is_pmid = self.identifier(source, cells)
         return source.article(own_id, title, body, universal=is_pmid)
 
     def _text(self, cells: Sequence[str], at: int) -> str:
@@ -100,6 +103,26 @@ class Columns:
         if at not in self.cited:
             return text
         return "" if text in _MISSING else without_markup(text)
+
+
+def _without_point(own_id: str) -> str:
+    """A column of numbers with gaps comes back from pandas or Excel as floats."""
+    return re.sub(r"^([0-9]+)\.0$", r"\1", own_id)
+
+
+def _restored_pmid(source: Source, cell: str) -> str:
+    """A spreadsheet saves a number as it shows it: 31,000,001 or 3.1000001E+07."""
+    if _GROUPED.fullmatch(cell):
+        return re.sub("[^0-9]", "", cell)
+    if scientific := _SCIENTIFIC.fullmatch(cell):
+        first, rest, exponent = scientific.groups("")
+        if len(rest) >= int(exponent):
+            return first + rest[: int(exponent)]
+        source.warn(
+            f"{source.name} has PMIDs in scientific notation, which may have lost digits; "
+            "format that column as text and save it again"
+        )
+    return _without_point(cell)
 
 
 def _on_one_line(text: str) -> str:

@@ -1,5 +1,6 @@
 """One file as a reader sees it: decoded text coming in, identifiers and faults going out."""
 
+import re
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
@@ -13,6 +14,7 @@ from charchunk.formats.tally import IdSet, Tally, is_pmid, looks_like_pmid
 from charchunk.text.document import Document
 
 HEAD_BYTES = 1 << 17
+_TYPESET_TAG = re.compile(r"[A-Z][A-Z0-9][A-Z0-9 \xa0]{2}[-–](?:[ \xa0]|$)")
 
 
 @dataclass(frozen=True)
@@ -208,6 +210,13 @@ class Source:
         self.tally.without_abstract += not parts
         text = " ".join([title.strip(), *parts]).lstrip()
         return Document(self.identify(own_id, universal=universal), text)
+
+
+def with_plain_tag(line: str) -> str:
+    """A MEDLINE or RIS line, without what a web page or word processor does to "AB  - "."""
+    if line[:6].isascii() or not _TYPESET_TAG.match(line):
+        return line
+    return line[:6].replace("\xa0", " ").replace("–", "-") + line[6:]
 
 
 def unwrap(lines: Iterable[str]) -> str:

@@ -3,7 +3,7 @@
 import json
 
 import pytest
-from format_samples import pairs, save, texts
+from format_samples import FILES, pairs, quoted, save, texts
 
 from charchunk.errors import CharchunkWarning, InputError
 from charchunk.formats import read
@@ -48,6 +48,28 @@ def test_the_id_and_text_are_found(tmp_path, content, expected):
 )
 def test_only_markup_is_removed(marked, plain):
     assert without_markup(marked) == plain
+
+
+@pytest.mark.parametrize("cell", ["31,000,001", "31.000.001", "31\xa0000\xa0001", "3.1000001E+07"])
+def test_a_pmid_shown_as_a_number_is_restored(tmp_path, cell):
+    assert pairs(read(save(tmp_path, f"pmid\ttext\n{cell}\tAbl\n"))) == [("31000001", "Abl")]
+
+
+def test_a_rounded_pmid_gets_a_warning(tmp_path):
+    with pytest.warns(CharchunkWarning, match="lost digits"):
+        assert pairs(read(save(tmp_path, "pmid,text\n3.1E+07,Abl\n"))) == [("3.1E+07", "Abl")]
+
+
+@pytest.mark.parametrize("format", ["medline", "ris"])
+@pytest.mark.parametrize("typeset", ["\xa0\xa0-\xa0", "  – "])
+def test_tags_pasted_from_a_page_are_tags(tmp_path, format, typeset):
+    plain = FILES[format].decode()
+    assert texts(tmp_path, plain.replace("  - ", typeset)) == texts(tmp_path, plain)
+
+
+def test_a_note_after_the_tag_is_not_a_type(tmp_path):
+    [document] = read(save(tmp_path, "-DOCSTART-\n\nAbl\tB-Gene\tseen\nacts\tO\tseen\n"))
+    assert quoted(document) == [("Abl", "Gene")]
 
 
 def test_a_text_column_is_read_as_it_stands(tmp_path):

@@ -63,10 +63,19 @@ def detect(source: Source) -> bool:
     return bool(known) and _usual_width(rows) == 2 and _share(_OTHER_TAG, rows) > 0.9
 
 
+def _chunk_column(rows: Sequence[list[str]], width: int) -> int | None:
+    """The last column of chunk tags. A score or a note may follow it."""
+    for at in range(-1, -width, -1):
+        if 2 * sum(bool(_CHUNK_TAG.fullmatch(x[at])) for x in rows if len(x) >= -at) >= len(rows):
+            return at
+    return None
+
+
 def read(source: Source) -> Iterator[Document]:
     rows = _head_rows(source)
     width = max(_usual_width(rows), 2)
-    chunked = 2 * sum(bool(_CHUNK_TAG.fullmatch(row[-1])) for row in rows) >= len(rows)
+    column = _chunk_column(rows, width)
+    chunked, at = column is not None, column or -1
     own_id = ""
     grouped = False
     sentences: list[_Sentence] = []
@@ -89,10 +98,10 @@ def read(source: Source) -> Iterator[Document]:
                 fields = _fields(line)
                 if len(fields) != width:
                     cause = f"expected {width} columns, a token first and a tag last"
-                elif chunked and not _CHUNK_TAG.fullmatch(fields[-1]):
-                    cause = f"{fields[-1][:40]!r} is not an IO, BIO or BIOES tag"
+                elif chunked and not _CHUNK_TAG.fullmatch(fields[at]):
+                    cause = f"{fields[at][:40]!r} is not an IO, BIO or BIOES tag"
                 else:
-                    sentence.append((fields[0], fields[-1]))
+                    sentence.append((fields[0], fields[at]))
                     size += len(line)
                     continue
                 source.reject(cause, number)

@@ -110,7 +110,7 @@ def _document(source: Source, record: dict[str, Any], columns: Columns, line: in
     alternatives = _mentions(source, text, others if _is_span_list(others) else [], line)
     sentences = _sentences(record.get("sentences"), len(text))
     article = record.get("article")
-    own_id, is_pmid = columns.identifier(cells)
+    own_id, is_pmid = columns.identifier(source, cells)
     return Document(
         source.identify(own_id, universal=is_pmid),
         text,

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from charchunk.formats.readers.pubmed_paragraphs import without_source_label
-from charchunk.formats.source import Source, unwrap
+from charchunk.formats.source import Source, unwrap, with_plain_tag
 from charchunk.text.document import Document
 
 # A tag is padded to four characters.
@@ -18,7 +18,7 @@ _Fields = dict[str, list[list[str]]]
 
 
 def detect(source: Source) -> bool:
-    return any(_OPENING.match(line) for line in source.filled_head_lines[:10])
+    return any(_OPENING.match(with_plain_tag(line)) for line in source.filled_head_lines[:10])
 
 
 def read(source: Source) -> Iterator[Document]:
@@ -63,6 +63,7 @@ def read(source: Source) -> Iterator[Document]:
 def _lines(source: Source) -> Iterator[tuple[int, str]]:
     """Joining exports that lack a final newline leaves a PMID on the end of an SO line."""
     for number, line in source.lines():
+        line = with_plain_tag(line)
         if "PMID- " in line and (joined := _JOINED.search(line, 6)):
             yield number, line[: joined.start()]
             yield number, joined[0]

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from charchunk.formats.markup import without_markup
-from charchunk.formats.source import Source, unwrap
+from charchunk.formats.source import Source, unwrap, with_plain_tag
 from charchunk.formats.tally import is_pmid
 from charchunk.text.document import Document
 
@@ -21,7 +21,8 @@ _Fields = dict[str, list[list[str]]]
 
 
 def _opening(source: Source) -> re.Match[str] | None:
-    return next(filter(None, map(_OPENING.match, source.filled_head_lines[:20])), None)
+    lines = map(with_plain_tag, source.filled_head_lines[:20])
+    return next(filter(None, map(_OPENING.match, lines)), None)
 
 
 def detect(source: Source) -> bool:
@@ -64,6 +65,7 @@ def read(source: Source) -> Iterator[Document]:
 def _lines(source: Source) -> Iterator[tuple[int, str]]:
     """Joining exports that lack a final newline leaves a TY on the end of an ER line."""
     for number, line in source.lines():
+        line = with_plain_tag(line)
         if line.startswith("ER  -") and (joined := _OPENING.search(line, 5, 20)):
             yield number, "ER  -"
             line = line[joined.start() :]
