@@ -16,7 +16,7 @@ from charchunk.models.provenance import Provenance
 from charchunk.models.stored import checked
 from charchunk.ranking.calibration import Calibration
 
-DEFAULT_MODEL = "genes-hmm"
+DEFAULT_MODEL = "genes"
 SHIPPED_FOLDER = Path(__file__).parent / "pretrained"
 
 _MODEL_PREFIX = "model."
