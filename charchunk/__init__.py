@@ -4,9 +4,11 @@ What this module exports is the public interface. Submodules are free to change.
 """
 
 from importlib import import_module
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from charchunk.errors import CharchunkError, CharchunkWarning
+from charchunk.stale_kernels import drop_stale_kernels
 from charchunk.version import __version__
 
 if TYPE_CHECKING:
@@ -62,6 +64,8 @@ _HOMES = {
     "sample": "sequences",
     "train": "training",
 }
+
+drop_stale_kernels(Path(__file__).parent)
 
 
 def __getattr__(name: str) -> Any:

@@ -52,6 +52,9 @@ def _load_kernels_without_the_compiler() -> None:
             kernel = self._load_overload(signature, context)
         except Exception:
             kernel = None
+            # An index left by an earlier release may name a type that has gone.
+            with suppress(Exception):
+                self.flush()
         return load_as_usual(self, signature, context) if kernel is None else kernel
 
     store.load_overload, environments._rebuild_env = load, rebuild_without_import
