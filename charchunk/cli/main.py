@@ -11,6 +11,7 @@ from typing import NoReturn
 import click
 
 from charchunk.cli.console import note, show_warning
+from charchunk.cli.process import tune_process
 from charchunk.errors import CharchunkError, CharchunkWarning, UsageError
 from charchunk.version import __version__
 
@@ -100,13 +101,11 @@ def run(arguments: list[str]) -> int:
 
 
 def main() -> NoReturn:
-    # OpenBLAS would start a thread a core, which costs time and which nothing here gains from.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    tune_process()
     # Leave by an exception, so that unfinished files are removed.
     signal.signal(signal.SIGTERM, lambda number, _frame: sys.exit(_SIGNALLED + number))
-    # Imports make many objects and no garbage; so does looking them all over again at exit.
-    gc.set_threshold(100_000)
     status = run(sys.argv[1:])
+    # Looking over every object once more at exit would take a tenth of a short run.
     gc.freeze()
     sys.exit(status)
 

@@ -77,6 +77,8 @@ class Tally:
         if self.annotations:
             read += f" with {counted(self.annotations, 'annotation')}"
         lines = [f"{read} ({formats})." if formats else f"{read}."]
+        if not self.documents and not self.skipped and not self.deleted:
+            lines.append("The input is empty: it holds no text to read.")
         if self.without_abstract:
             lines.append(f"{counted(self.without_abstract, 'record')} without an abstract.")
         if self.repeated:

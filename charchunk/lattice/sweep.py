@@ -15,8 +15,8 @@ from numba import njit
 
 from charchunk.lattice.lattice import Floats, Indices, Lattice, Transitions
 
-_LANES = 64
-_TILE_TOKENS = 4096
+_LANES = 32
+_TILE_TOKENS = 2048
 
 
 class Tiles(NamedTuple):

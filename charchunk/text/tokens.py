@@ -46,7 +46,7 @@ def tokenize(text: TextBatch) -> Tokens:
     folded_ends = np.empty(len(folded.codes), np.int64)
     size = _find_tokens(folded, folded_starts, folded_ends)
     words = Strings(folded.codes, folded_starts[:size], folded_ends[:size])
-    vocabulary = Vocabulary()
+    vocabulary = Vocabulary(min(size, 16_000))
     spelling = vocabulary.add(words)
     # Ending where the next character begins keeps combining accents with their letter.
     starts, ends = folded.origins[words.starts], folded.origins[words.ends]

@@ -7,6 +7,11 @@ from numpy.typing import NDArray
 from charchunk.text.strings import Codes, Indices, Strings
 
 ABSENT = -1
+# A string of up to nine ASCII characters is its own key, seven bits each, so that finding it takes
+# no comparing of characters. Any other string's key is a hash, and negative.
+_SHORT = 9
+_SPREAD = 0x2545F4914F6CDD1D
+_SIGN = -(1 << 63)
 
 
 class Vocabulary:
@@ -31,7 +36,7 @@ class Vocabulary:
     def find(self, strings: Strings) -> Indices:
         """The number of each string, or ABSENT."""
         numbers = np.empty(strings.size, np.int64)
-        _number(strings, self._slots, self._codes, self._bounds, self.size, False, numbers)
+        _number(strings, self._table, self.size, False, numbers)
         return numbers
 
     def add(self, strings: Strings) -> Indices:
@@ -40,9 +45,7 @@ class Vocabulary:
         done = 0
         while True:
             rest = strings.take(slice(done, None))
-            added, self.size = _number(
-                rest, self._slots, self._codes, self._bounds, self.size, True, numbers[done:]
-            )
+            added, self.size = _number(rest, self._table, self.size, True, numbers[done:])
             done += added
             if done == strings.size:
                 return numbers
@@ -53,50 +56,54 @@ class Vocabulary:
 
     def _allocate(self, capacity: int, characters: int) -> None:
         self.size = 0
-        self._slots = np.full(2 << capacity.bit_length(), ABSENT, np.int32)
         self._codes = np.empty(characters, np.uint32)
         self._bounds = np.zeros(capacity + 1, np.int64)
+        slots = np.full(2 << capacity.bit_length(), ABSENT, np.int32)
+        self._table = slots, np.empty(capacity, np.int64), self._codes, self._bounds
 
 
 @njit(cache=True, nogil=True)
 def _number(
     strings: Strings,
-    slots: NDArray[np.int32],
-    known_codes: Codes,
-    known_bounds: Indices,
+    table: tuple[NDArray[np.int32], Indices, Codes, Indices],
     size: int,
     add: bool,
     numbers: Indices,
 ) -> tuple[int, int]:
     """Fill `numbers` until the table is full. Returns how many were filled, and its size."""
     codes, starts, ends = strings
-    mask = len(slots) - 1
+    slots, keys, known_codes, known_bounds = table
+    mask = np.uint64(len(slots) - 1)
     for index in range(len(starts)):
-        start = starts[index]
-        length = ends[index] - start
-        digest = 0
-        for offset in range(length):
-            digest = (digest + codes[start + offset] + 1) * 0x2545F4914F6CDD1D
-        slot = (digest >> 32) & mask
+        start, length = starts[index], ends[index] - starts[index]
+        key = widest = 0
+        for position in range(start, start + length):
+            code = np.int64(codes[np.uint64(position)]) + 1
+            key, widest = key << 7 | code, widest | code
+        if length > _SHORT or widest >= 128:
+            for position in range(start, start + length):
+                key = (key + codes[np.uint64(position)]) * _SPREAD
+            key |= _SIGN
+        slot = np.uint64((key ^ key >> 29) * _SPREAD >> 32) & mask
         while slots[slot] != ABSENT:
-            known_start = known_bounds[slots[slot]]
-            if known_bounds[slots[slot] + 1] - known_start == length:
-                offset = 0
-                while (
-                    offset < length and known_codes[known_start + offset] == codes[start + offset]
-                ):
-                    offset += 1
-                if offset == length:
+            number = slots[slot]
+            if keys[np.uint32(number)] == key:
+                if key >= 0:
                     break
-            slot = (slot + 1) & mask
+                known, offset = known_bounds[number], 0
+                if known_bounds[number + 1] - known == length:
+                    while offset < length and known_codes[known + offset] == codes[start + offset]:
+                        offset += 1
+                    if offset == length:
+                        break
+            slot = (slot + np.uint64(1)) & mask
         if add and slots[slot] == ABSENT:
             used = known_bounds[size]
-            if size + 1 == len(known_bounds) or used + length > len(known_codes):
+            if size == len(keys) or used + length > len(known_codes):
                 return index, size
             for offset in range(length):
                 known_codes[used + offset] = codes[start + offset]
-            slots[slot] = size
+            slots[slot], keys[size], known_bounds[size + 1] = size, key, used + length
             size += 1
-            known_bounds[size] = used + length
         numbers[index] = slots[slot]
     return len(starts), size
