@@ -40,10 +40,13 @@ class NgramSettings:
     def __post_init__(self) -> None:
         if not (isinstance(self.order, int) and 1 <= self.order <= MAX_ORDER):
             raise ValueError(f"the n-gram order must be from 1 to {MAX_ORDER}, not {self.order}")
-        if not 0 < self.theta < math.inf:
-            raise ValueError(f"theta must be a number above 0, not {self.theta}")
+        if not 1e-15 <= self.theta <= 1e15:
+            raise ValueError(f"theta must be a number from 1e-15 to 1e15, not {self.theta}")
         if not 1 <= self.alphabet <= BOUNDARY:
             raise ValueError(f"the alphabet must be from 1 to {BOUNDARY}, not {self.alphabet}")
+        # The kernel pads a string by this many symbols.
+        if not isinstance(self.bounded, bool):
+            raise ValueError(f"bounded must be true or false, not {self.bounded}")
 
 
 class _Entries(NamedTuple):

@@ -17,7 +17,8 @@ def checked(arrays: Arrays, name: str, dtype: DTypeLike, *shape: int | None) -> 
         wanted not in (None, length) for wanted, length in zip(shape, array.shape, strict=True)
     ):
         raise ValueError(f"{name} has shape {array.shape}, not {shape}")
-    converted = array.astype(dtype, casting="same_kind", copy=False)
+    with np.errstate(over="ignore"):
+        converted = array.astype(dtype, casting="same_kind", copy=False)
     if converted.dtype.kind == "f" and not np.isfinite(converted).all():
         raise ValueError(f"{name} is not finite")
     return converted
@@ -44,4 +45,6 @@ def ngram_counts(name: str, arrays: Arrays) -> NgramCounts:
         for column in ("parents", "symbols", "nodes", "models")
     )
     counts = checked(arrays, f"{name}.counts", np.float64, None)
+    if counts.max(initial=0) >= 1e15:
+        raise ValueError(f"{name} does not hold counts")
     return NgramCounts(np.cumsum(parents), symbols, np.cumsum(nodes), models, counts)
