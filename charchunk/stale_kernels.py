@@ -1,7 +1,7 @@
 """Removing compiled kernels that an upgrade has outdated.
 
-Numba notices only a change to a kernel's own file, not to a kernel that it calls. And it fails on an
-old index that names a type which has since gone, before it sees that the index is old.
+Numba notices only a change to a kernel's own file, not to a kernel that it calls. And it fails on
+an old index that names a type which has since gone, before it sees that the index is old.
 """
 
 import time

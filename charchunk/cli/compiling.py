@@ -46,9 +46,7 @@ def _load_kernels_without_the_compiler() -> None:
 
     def load(self: Any, signature: Any, context: Any) -> Any:
         try:
-            from numba.core.runtime import rtsys
-
-            rtsys.initialize(context)
+            import_module("numba.core.runtime").rtsys.initialize(context)
             kernel = self._load_overload(signature, context)
         except Exception:
             kernel = None

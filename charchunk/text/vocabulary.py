@@ -78,7 +78,7 @@ def _number(
         start, length = starts[index], ends[index] - starts[index]
         key = widest = 0
         for position in range(start, start + length):
-            code = np.int64(codes[np.uint64(position)]) + 1
+            code = int(np.int64(codes[np.uint64(position)])) + 1
             key, widest = key << 7 | code, widest | code
         if length > _SHORT or widest >= 128:
             for position in range(start, start + length):

@@ -83,3 +83,18 @@ def test_tables_are_reordered_in_blocks_and_always_have_one(monkeypatch):
     assert list(table.rows(table.join(blocks))) == [(2, ""), (0, "a"), (1, "bb")]
     [empty] = table.in_order(block, np.arange(0))
     assert (list(empty), table.row_count(empty)) == (["n", "text"], 0)
+
+
+def test_a_write_that_fails_in_the_background_is_not_lost(tmp_path, monkeypatch):
+    failed = threading.Event()
+
+    def fail_once(descriptor):
+        if not failed.is_set():
+            failed.set()
+            raise OSError(5, "Input/output error")
+
+    monkeypatch.setattr("charchunk.files._SYNC_BYTES", -1)
+    monkeypatch.setattr("os.fsync", fail_once)
+    with pytest.raises(CharchunkError, match="Input/output"), atomic_output(tmp_path / "out"):
+        assert failed.wait(30)
+    assert not list(tmp_path.iterdir())

@@ -1,13 +1,12 @@
 """Each shipped model beside the python-crfsuite baseline, as whole processes writing to a file.
 
-Each round runs the baseline and then one model in each setting. A ratio compares two runs of
+Each round runs the baseline and then each model in each setting. A ratio compares two runs of
 the same round, so a machine that changes speed affects both.
 """
 
 import statistics
 import sys
 from collections import defaultdict
-from itertools import product
 from pathlib import Path
 from typing import NamedTuple
 
@@ -51,9 +50,9 @@ def run(options: Options) -> list[Measurement]:
         baseline_runs: list[Cost] = []
         runs: dict[Setting, list[Cost]] = defaultdict(list)
         ratios: dict[Setting, list[float]] = defaultdict(list)
-        for repeat, model in product(range(options.repeats), models):
+        for repeat in range(options.repeats):
             baseline_runs.append(measure([*baseline, path, output]))
-            for setting in _settings(options, model, scale):
+            for setting in (s for model in models for s in _settings(options, model, scale)):
                 if repeat == 0:  # so that no timed run compiles kernels
                     setting.measure(warm_up, output)
                 cost = setting.measure(path, output)
