@@ -7,6 +7,7 @@ from functools import reduce
 from pathlib import Path
 
 from charchunk.cli.console import note, progress_display, tracked
+from charchunk.cli.forecast import Forecast
 from charchunk.cli.writing import choose_format, refuse_overwriting
 from charchunk.errors import counted
 from charchunk.formats import DOCUMENT_FORMATS, TABLE_FORMATS, Reading, write_documents, write_table
@@ -57,12 +58,14 @@ class Destination:
             # A bar would garble rows that scroll past on the same screen.
             is_shared = self.output is None and self.format != _TERMINAL and sys.stdout.isatty()
             progress = silent if is_shared else display
-            documents = tracked(reading, progress, "Searching")
+            forecast = Forecast(reading)
+            documents = forecast.documents(tracked(reading, progress, "Searching"))
             if self.holds_documents:
                 found = annotated(documents, lambda source: self._counted(find(source)))
                 write_documents(found, self.output, self.format)
             else:
-                table = self._reported(arrange(self._counted(find(documents))), progress)
+                blocks = self._counted(forecast.blocks(find(documents)))
+                table = self._reported(arrange(blocks), progress)
                 if self.format == _TERMINAL:
                     head = self._head(table)
                 else:

@@ -1,5 +1,6 @@
 import json
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -116,6 +117,19 @@ def test_every_command_has_help(cli, command):
     assert status == 0
     assert f"charchunk {command}" in out
     assert command in cli("--help")[1]
+
+
+def test_a_large_list_is_announced_with_its_size(cli, abstracts, monkeypatch, tmp_path):
+    monkeypatch.setattr("charchunk.cli.forecast.SAMPLE_ROWS", 300_000)
+    monkeypatch.setattr("charchunk.cli.forecast.LARGE_ROWS", 1)
+    lines = [line.split("\t")[1] for line in abstracts.read_text("utf-8").splitlines(True)]
+    (tmp_path / "in.txt").write_text("".join(lines) * 400, "utf-8")
+    flags = ["--model", "genes-hmm", "--recall", "0.999", "-o", tmp_path / "out.tsv"]
+    err = cli("nbest", tmp_path / "in.txt", *flags)[2]
+    millions, gigabytes = re.search(r"roughly (\d+) million rows, or ([\d.]+) GB", err).groups()
+    written = (tmp_path / "out.tsv").read_bytes()
+    assert int(millions) == pytest.approx(written.count(b"\n") / 1e6, abs=1)
+    assert float(gigabytes) == pytest.approx(len(written) / 1e9, abs=0.1)
 
 
 def test_version():

@@ -21,6 +21,7 @@ NAMES = [
     for module in pkgutil.iter_modules([str(Path(__file__).parent)])
     if not module.name.startswith("_")
 ]
+_BESIDE = Path(__file__).resolve().parents[3] / "shared" / "corpora"
 _COUNT = click.IntRange(1)
 _SHARE = click.FloatRange(0, 1, min_open=True)
 
@@ -47,7 +48,8 @@ def _figure(value: float) -> str:
     "--corpora",
     "given_corpora",
     type=click.Path(exists=True, file_okay=False, path_type=Path),
-    help="A folder of the public corpora. By default they are downloaded.",
+    default=_BESIDE if _BESIDE.is_dir() else None,
+    help="A folder of the public corpora. By default ../shared/corpora, or else a download.",
 )
 @click.option(
     "--text",
