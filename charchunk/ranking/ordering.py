@@ -16,24 +16,29 @@ from charchunk.text.strings import bounds_of
 
 MEMORY_BYTES = 320 << 20
 MEMORY_ROWS = 9_000_000
-RUN_BLOCK_ROWS = 1 << 13
-MOST_RUNS = 48
+RUN_BLOCK_ROWS = 1 << 14
+MOST_RUNS = 32
 
 
 def most_probable_first(probabilities: Floats) -> Indices:
-    """A stable argsort, several times faster than NumPy's, which vectorises only plain sorts.
+    """A stable argsort, several times faster than NumPy's, which vectorises only plain sorts."""
+    keys, mask = _nearly_sorted(probabilities)
+    return _mended(keys & mask, probabilities)
 
-    Positive doubles order like their bits. Each row's number takes the place of the lowest bits,
-    and a stable sort of the nearly sorted result mends what those bits would have decided.
-    """
+
+def _nearly_sorted(probabilities: Floats) -> tuple[Indices, int]:
+    """Positive doubles order like their bits. Each row's number takes the place of the lowest."""
     mask = (1 << len(probabilities).bit_length()) - 1
-    order: Indices = ~probabilities.view(np.int64)
-    order &= ~mask
-    order |= np.arange(len(order))
-    order.sort()
-    order &= mask
-    nearly = probabilities[order]
-    return order[np.argsort(np.negative(nearly, out=nearly), kind="stable")]
+    keys: Indices = probabilities.view(np.int64) | mask
+    np.invert(keys, out=keys)
+    keys |= np.arange(len(keys), dtype=np.uint32)
+    keys.sort()
+    return keys, mask
+
+
+def _mended(order: Indices, probabilities: Floats) -> Indices:
+    """Settle what the lowest bits would have decided. On nearly sorted rows this is quick."""
+    return order[np.argsort(-probabilities[order], kind="stable")]
 
 
 def by_probability(blocks: Iterable[Block], jobs: int | None = 1) -> Iterator[Block]:
@@ -51,27 +56,42 @@ def _sort(parts: Iterable[Packed], jobs: int | None) -> Iterator[Packed]:
         held = _Held()
         for part in parts:
             if not held.add(part):
-                runs.append(_Run(held.drain(RUN_BLOCK_ROWS), 0, files, jobs))
+                runs.append(_Run(held.drain(RUN_BLOCK_ROWS, jobs), 0, files, jobs))
                 if not held.add(part):
                     runs.append(_Run(_sorted(part, RUN_BLOCK_ROWS), 0, files, jobs))
             # Merging runs of like size keeps both the open files and the passes few.
             while len(runs) >= MOST_RUNS and runs[-MOST_RUNS].level == runs[-1].level:
-                merged = _merge([run.read() for run in runs[-MOST_RUNS:]], RUN_BLOCK_ROWS)
+                merged = _merge([run.read() for run in runs[-MOST_RUNS:]], RUN_BLOCK_ROWS, jobs)
                 runs[-MOST_RUNS:] = [_Run(merged, runs[-1].level + 1, files, jobs)]
         if runs:
-            last = map(Packed.gathered, held.drain(RUN_BLOCK_ROWS))
-            yield from _merge([*(run.read() for run in runs), last], BLOCK_ROWS)
+            last = map(Packed.gathered, held.drain(RUN_BLOCK_ROWS, 1))
+            yield from _merge([*(run.read() for run in runs), last], BLOCK_ROWS, jobs)
         else:
-            yield from held.drain(BLOCK_ROWS)
+            yield from held.drain(BLOCK_ROWS, jobs)
 
 
-def _sorted(rows: Packed, size: int) -> Iterator[Packed]:
-    order = most_probable_first(rows.keys)
-    return (rows.take(order[start : start + size]) for start in range(0, max(len(order), 1), size))
+def _sorted(rows: Packed, size: int, jobs: int | None = 1) -> Iterator[Packed]:
+    """About `size` rows at a time. Only one plain sort is done before the threads take over."""
+    keys, mask = _nearly_sorted(rows.keys)
+    # Rows that differ only in their lowest bits must be mended together.
+    cuts = np.unique(np.searchsorted(keys, keys[size::size] & ~mask))
+
+    def finish(stretch: Indices) -> Packed:
+        return rows.take(_mended(stretch & mask, rows.keys))
+
+    for part in ordered_map(finish, np.split(keys, cuts), jobs):
+        for start in range(0, max(len(part.keys), 1), 2 * size):
+            yield part.take(slice(start, start + 2 * size))
 
 
-def _merge(tables: list[Iterator[Packed]], size: int) -> Iterator[Packed]:
+def _merge(tables: list[Iterator[Packed]], size: int, jobs: int | None) -> Iterator[Packed]:
     """Merge sorted tables whose rows lie end to end. Among equals, an earlier table goes first."""
+    rounds = ordered_map(lambda parts: list(_sorted(_joined(parts), size)), _rounds(tables), jobs)
+    return chain.from_iterable(rounds)
+
+
+def _rounds(tables: list[Iterator[Packed]]) -> Iterator[list[Packed]]:
+    """A slice of each table at a time, such that all of one round comes before all of the next."""
     heads = [next(table) for table in tables]
     unfinished = list(range(len(tables)))
     while True:
@@ -82,7 +102,7 @@ def _merge(tables: list[Iterator[Packed]], size: int) -> Iterator[Packed]:
                     break
                 heads[number] = _joined([heads[number], more])
         if not unfinished:
-            yield from _sorted(_joined(heads), size)
+            yield heads
             return
         # No row still unread can come before the last row in hand of the `limiting` table.
         limiting = max(unfinished, key=lambda number: heads[number].keys[-1])
@@ -93,7 +113,7 @@ def _merge(tables: list[Iterator[Packed]], size: int) -> Iterator[Packed]:
             )
             ready.append(head.take(slice(count)))
             heads[number] = head.take(slice(count, None))
-        yield from _sorted(_joined(ready), size)
+        yield ready
 
 
 def _joined(parts: list[Packed]) -> Packed:
@@ -122,13 +142,13 @@ class _Held:
         self._size = size
         return True
 
-    def drain(self, block_rows: int) -> Iterator[Packed]:
+    def drain(self, block_rows: int, jobs: int | None) -> Iterator[Packed]:
         """The rows in order. They must be used before more are added."""
         size, self._size = self._size, 0
         rows = Packed(
             self._keys[:size], self._data, self._bounds[:size], self._bounds[1 : size + 1]
         )
-        return _sorted(rows, block_rows)
+        return _sorted(rows, block_rows, jobs)
 
 
 class _Run:

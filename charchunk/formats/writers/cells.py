@@ -91,9 +91,17 @@ def print_floats(
     out: Bytes, cursors: Indices, prefix: Bytes, values: NDArray[np.float64], style: int
 ) -> None:
     """As `%.9g` does. NaN is an empty cell, and JSON has null for whatever is not finite."""
+    previous = 0
     for row in range(len(values)):
         at = _put_all(out, cursors[row], prefix)
         value = values[row]
+        # In a ranked list a number is often the one above it.
+        if row and value == values[row - 1]:
+            for position in range(previous, cursors[row - 1]):
+                at = _put(out, at, out[np.uint64(position)])
+            cursors[row], previous = at, at - (cursors[row - 1] - previous)
+            continue
+        previous = at
         if style == JSON and not math.isfinite(value):
             cursors[row] = _put_all(out, at, _NULL)
             continue

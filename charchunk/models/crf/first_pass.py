@@ -52,7 +52,8 @@ class FirstPass:
         return np.maximum(scores, LOWEST_LOG_POTENTIAL, out=scores)
 
     def lattice(self, tokens: Tokens) -> Lattice:
-        potentials = np.exp(self.log_potentials(tokens)).astype(np.float64)
+        logs = self.log_potentials(tokens)
+        potentials = np.exp(logs, out=logs).astype(np.float64)
         return Lattice(self.transitions, potentials, np.arange(tokens.size), tokens.sentence_bounds)
 
     def arrays(self) -> Arrays:

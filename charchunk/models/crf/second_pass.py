@@ -6,7 +6,6 @@ each of that type's four tags.
 """
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -39,15 +38,17 @@ class SecondPass(NamedTuple):
     outer: Singles  # (4, hidden)
 
     def corrected(self, lattice: Lattice, evidence: Sequence[Singles]) -> Lattice:
-        """`lattice` has a row for each token, and `evidence` an entry for each type."""
-        potentials = lattice.potentials.copy()
+        """`lattice` has a row for each token, and `evidence` an entry for each type.
+
+        The lattice is changed in place.
+        """
         for kind, rows in enumerate(evidence):
             hidden = multiply(self.inner, rows)
             hidden += self.inner_bias
             logs = multiply(self.outer, np.maximum(hidden, 0, out=hidden))
             logs.clip(-_LARGEST_CORRECTION, _LARGEST_CORRECTION, out=logs)
-            _scale(potentials, 4 * kind, np.exp(logs, out=logs))
-        return replace(lattice, potentials=potentials)
+            _scale(lattice.potentials, 4 * kind, np.exp(logs, out=logs))
+        return lattice
 
 
 @njit(cache=True, nogil=True)
