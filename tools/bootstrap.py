@@ -67,10 +67,9 @@ class Environment:
         status = _call([*pip, "install", *flags, "-e", f"{self.root}{'[dev]' if dev else ''}"])
         if status == 0:
             # pip compiles what it installs, but not a checkout, and Python may be told not to.
-            _call(
-                [str(self.python), "-I", "-m", "compileall", "-q", str(self.root / "charchunk")],
-                True,
-            )
+            import compileall
+
+            compileall.compile_dir(self.root / "charchunk", quiet=2)
             for has_dev in {False, dev}:
                 self._stamp(has_dev).write_bytes(self._wanted)
         if status == 0 or (status == 1 and not was_cut_short):
